@@ -1,0 +1,1 @@
+"""Generators, readers and the spectrum of one CSR graph."""
