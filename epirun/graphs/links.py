@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from epirun.graphs.graph import Graph
+from epirun.graphs.csr import sort_links
+from epirun.graphs.graph import MAX_NODES, Graph
 
 
 def from_links(
@@ -17,12 +18,16 @@ def from_links(
     directed: bool = False,
 ) -> Graph:
     """Drops self-loops. Of a link listed more than once, keeps the first with its weight."""
-    sources, targets = sources.astype(np.int64), targets.astype(np.int64)
-    if not directed:
-        sources, targets = (np.stack(p, 1).ravel() for p in ((sources, targets), (targets, sources)))
-        weights = None if weights is None else np.repeat(weights, 2)
-    kept = np.flatnonzero(sources != targets)
-    keys, first = np.unique(sources[kept] * n + targets[kept], return_index=True)
-    offsets = np.searchsorted(keys, np.arange(n + 1) * n).astype(np.int64)
-    weights = None if weights is None else weights[kept[first]]
-    return Graph(offsets, (keys % n).astype(np.int32), weights, directed)
+    # The sort checks no bounds, and keeps a link's position in 32 bits.
+    if len(sources) != len(targets) or len(sources) >= 2**32 or not 0 <= n <= MAX_NODES:
+        raise ValueError(f"{len(sources)} sources, {len(targets)} targets and {n} nodes")
+    if any(len(ends) and (ends.min() < 0 or ends.max() >= n) for ends in (sources, targets)):
+        raise ValueError(f"a link ends outside the {n} nodes")
+    offsets, arcs, first = sort_links(
+        n,
+        sources.astype(np.int32, copy=False),
+        targets.astype(np.int32, copy=False),
+        directed,
+        positions=weights is not None,
+    )
+    return Graph(offsets, arcs, None if weights is None else weights[first], directed)
