@@ -1,0 +1,105 @@
+"""Swept values: a number, a list, or a range."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from epirun.errors import OptionError
+from epirun.options import Count, Options
+from epirun.spec.conform import branches, conform
+from epirun.spec.entry import Entry
+from epirun.spec.validate import read
+from epirun.spec.words import has_decimal_comma
+
+MAX_POINTS = 1_000_000
+_Finite = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+
+
+class Range(Options):
+    """Evenly spaced values, with both ends."""
+
+    start: _Finite = Field(alias="from")
+    """The first value."""
+    to: _Finite
+    """The last value."""
+    points: Annotated[Count, Field(le=MAX_POINTS)]
+    """How many values."""
+    spacing: Literal["linear", "log"] = "linear"
+    """Whether the differences or the ratios are equal."""
+
+    @model_validator(mode="after")
+    def _spans(self) -> Self:
+        if self.points == 1 and self.start != self.to:
+            raise OptionError("points", "one point cannot hold both ends; give 2 or more")
+        if self.spacing == "log" and min(self.start, self.to) <= 0:
+            end = "from" if self.start <= 0 else "to"
+            raise OptionError(end, "must be above 0 where the spacing is log")
+        return self
+
+    def values(self) -> list[float]:
+        space = np.geomspace if self.spacing == "log" else np.linspace
+        with np.errstate(all="ignore"):
+            inner = space(self.start, self.to, self.points)[1:-1].tolist()
+        # Rounded, so that 0.3 in a range is the same point as 0.3 in a list, on any machine.
+        return [self.start, *(float(f"{value:.12g}") for value in inner), self.to][: self.points]
+
+
+def sweep_of(number: Any) -> Any:
+    """The type of a key that sweeps numbers of this type."""
+    return number | Annotated[tuple[number, ...], Field(min_length=1)] | Range
+
+
+def expand(entry: Entry, number: Any) -> tuple[Any, ...]:
+    """The values of a sweep over numbers of this type. A range of whole numbers is rounded."""
+    if isinstance(entry.value, dict):
+        values = read(entry, Range).values()
+        for end in ("from", "to"):
+            read(entry.get(end) or entry, number)
+        if float not in branches(number):
+            values = [round(value) for value in values]
+    elif isinstance(entry.value, list):
+        _check_commas(entry.value)
+        values = read(entry, tuple[number, ...])
+        if not values:
+            raise entry.error("the list is empty; give at least one value")
+    else:
+        values = [read(entry, number)]
+    _check_repeats(entry, values)
+    # Adding 0 makes −0.0 the same point as 0.0.
+    return tuple(value + 0 for value in values)
+
+
+def written_sweep(entry: Entry, number: Any) -> object:
+    """The sweep as a resolved spec has it: a range stays a range."""
+    return conform(entry, number | tuple[number, ...] | Range)
+
+
+def _check_commas(items: list[Entry]) -> None:
+    """Refuses `[0,5]`, `[0,5, 1]` and `[1,05]`, but not `[1,2,5]`."""
+    spaced = not all(item.tight for item in items[1:])
+    for before, item in pairwise(items):
+        whole, decimals = before.text or "", item.text or ""
+        if not (item.tight and has_decimal_comma(f"{whole},{decimals}")):
+            continue
+        padded = decimals.startswith("0") and decimals != "0"
+        if spaced or padded or (whole == "0" and len(items) == 2):
+            raise item.error(
+                f'"{whole},{decimals}" reads as two numbers; for one, write a decimal point, not '
+                f"a comma ({whole}.{decimals}), and no thousands separator; for two, put a space "
+                "after the comma"
+            )
+
+
+def _check_repeats(entry: Entry, values: list[float]) -> None:
+    seen = set()
+    for value in values:
+        # Units tell points apart by twelve digits.
+        digits = value if isinstance(value, int) else f"{value + 0:.12g}"
+        if digits in seen:
+            remedy = "ask for fewer points" if isinstance(entry.value, dict) else "list it once"
+            if isinstance(entry.value, list) and any(item.tight for item in entry.value):
+                remedy += ", and write decimals with a point, not a comma"
+            raise entry.error(f"the value {digits} comes twice; {remedy}")
+        seen.add(digits)

@@ -1,0 +1,208 @@
+"""The keys of a spec, each with its type, its default and the rules that concern it alone."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
+
+from pydantic import AfterValidator, Field, model_validator
+
+from epirun.errors import OptionError
+from epirun.laws import SHAPED, Family
+from epirun.options import Count, File, Flag, Fraction, Natural, NonNegative, Options, Positive
+from epirun.spec.epidemic import Attempts, Form, Model, Time
+from epirun.spec.grid import sweep_of
+
+Method = Literal["simulation", "mean_field", "exact"]
+StrengthKey = Literal["tau", "x", "target_prevalence"]
+STRENGTHS: tuple[StrengthKey, ...] = get_args(StrengthKey)
+MIN_ALPHA, MAX_ALPHA = 0.05, 1000
+MAX_REALIZATIONS = 10**10
+
+
+def _supported(alpha: float) -> float:
+    if not (MIN_ALPHA <= alpha <= MAX_ALPHA or alpha == math.inf):
+        raise ValueError(
+            f"α is supported from {MIN_ALPHA} to {MAX_ALPHA}, not at {alpha:.12g}; "
+            "write inf for the periodic limit"
+        )
+    return alpha
+
+
+def _folder_name(name: str) -> str:
+    unsafe = re.search(r"[/\\]|^[A-Za-z]:|^[.\s]*$", name) or not name.isprintable()
+    if unsafe or len(name.encode()) > 200:
+        raise ValueError(
+            "names one folder in results/, so it needs 1 to 200 bytes, not only dots, and no "
+            "slash or control character; --out puts a run elsewhere"
+        )
+    return name
+
+
+Alpha = Annotated[
+    float,
+    Field(strict=True, json_schema_extra={"minimum": MIN_ALPHA, "maximum": MAX_ALPHA, "inf": True}),
+    AfterValidator(_supported),
+]
+Share = Annotated[float, Field(strict=True, ge=0, le=1)]
+
+
+def check_pareto(alpha: float) -> None:
+    if not 1 < alpha < math.inf:
+        raise OptionError(
+            "alpha", f"the pareto law needs a finite α above 1, to have a mean, not {alpha:.12g}"
+        )
+
+
+class LawKeys(Options):
+    law: Family = "exponential"
+    """The law of the waiting time."""
+    file: File | None = None
+    """Measured times, one a line, for the empirical law. They are rescaled to the law's mean."""
+
+    @model_validator(mode="after")
+    def _file_suits_law(self) -> Self:
+        if self.law == "empirical" and self.file is None:
+            raise OptionError("law", "the empirical law needs measured times; add file: PATH")
+        if self.law != "empirical" and self.file is not None:
+            raise OptionError("file", "has no effect without law: empirical; add that or remove it")
+        return self
+
+
+class Infection(LawKeys):
+    """The intervals between attempts on a link. Their mean is 1/(τδ) and their shape is alpha."""
+
+    law: Family = "weibull"
+    """The law of the intervals."""
+    attempts: Attempts = "renewal"
+    """What follows an attempt: a fresh interval, nothing, or attempts at the law's hazard."""
+    same_step: Flag = True
+    """In discrete time, whether a node that recovers can be infected in the same step."""
+
+
+class ShapedKeys(LawKeys):
+    alpha: Alpha | None = None
+    """The shape of a weibull, gamma, lognormal (1/σ) or pareto law."""
+
+    @model_validator(mode="after")
+    def _alpha_suits_law(self) -> Self:
+        if self.law not in SHAPED and self.alpha is not None:
+            raise OptionError(
+                "alpha",
+                f"has no effect, as the {self.law} law has no shape; "
+                f"remove it, or set law to one of {', '.join(SHAPED)}",
+            )
+        if self.law in SHAPED and self.alpha is None:
+            raise OptionError("law", f"the {self.law} law needs its shape; add alpha beside it")
+        if self.law == "pareto":
+            check_pareto(self.alpha or 1)
+        return self
+
+
+class Curing(ShapedKeys):
+    """The time for which a node is infectious. Its mean is 1/δ."""
+
+    rates: Any = None
+    """Factors on δ: by node label (1 if unlisted), or {attribute: NAME}, or {file: PATH}."""
+
+
+class RatesAttribute(Options):
+    attribute: str
+    """The node attribute that holds each node's factor on δ."""
+
+
+class RatesFile(Options):
+    file: File
+    """A file with a node label and its factor on δ on each line."""
+
+
+Factors = Annotated[Mapping[str, Positive], Field(min_length=1)]
+
+
+class Stage(ShapedKeys):
+    """The time that a node spends in a stage."""
+
+    mean: Positive
+    """The mean time."""
+
+
+class Fractional(Options):
+    """A Caputo derivative in place of d/dt."""
+
+    order: Annotated[Share, Field(gt=0)]
+    """The order of the derivative. 1 is ordinary time."""
+    form: Form = "power"
+    """power: E(−(Qt)^order); plain: E(−Q t^order)."""
+
+
+class Selection(Options):
+    """Some nodes: named, or drawn at random."""
+
+    fraction: Share | None = None
+    """This share of the nodes, rounded, and at least one."""
+    count: Natural | None = None
+    """This many nodes."""
+    degree: Natural | None = None
+    """Draw only among the nodes of this degree (out-degree in a directed graph)."""
+    nodes: tuple[str, ...] | None = None
+    """The nodes with these labels."""
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        ways = [key for key in ("fraction", "count", "nodes") if getattr(self, key) is not None]
+        if len(ways) != 1:
+            extra = f", not {' and '.join(ways)}" if ways else ""
+            raise OptionError("", f"give one of fraction, count and nodes{extra}")
+        if self.nodes is not None and self.degree is not None:
+            raise OptionError("degree", "has no effect beside nodes; remove it")
+        return self
+
+
+if TYPE_CHECKING:
+    Taus = Prevalences = Alphas = Deltas = object
+else:
+    Taus, Prevalences, Alphas, Deltas = map(sweep_of, (NonNegative, Fraction, Alpha, Positive))
+
+
+class Keys(Options):
+    """An experiment for epirun."""
+
+    name: Annotated[str, AfterValidator(_folder_name)] = "experiment"
+    """The run's folder in results/. The default is the stem of the spec's file."""
+    seed: Natural = 0
+    """The random seed."""
+    graph: Any = None
+    """One graph, or a list of them."""
+    model: Model = "sis"
+    """The stages through which a node goes."""
+    time: Time = "continuous"
+    """Whether nodes change one by one, or all together in steps."""
+    tau: Taus | None = None
+    """The effective infection rate τ = β/δ."""
+    x: Taus | None = None
+    """τ·λ₁, in place of tau."""
+    target_prevalence: Prevalences | None = None
+    """The mean-field steady prevalence from which τ is solved, in place of tau."""
+    alpha: Alphas = 1.0
+    """The shape of the infection law. inf is the periodic limit."""
+    delta: Deltas = 1.0
+    """The curing rate, or in discrete time the probability of curing in a step."""
+    infection: Infection = Field(default_factory=Infection)
+    curing: Curing = Field(default_factory=Curing)
+    latency: Stage | None = None
+    """The time in E, in seir and seirs."""
+    immunity: Stage | None = None
+    """The time in R, in sirs and seirs."""
+    fractional: Fractional | None = None
+    initial: Literal["all"] | Selection | None = None
+    """The nodes infected at the start. The default suits the measure."""
+    immune: Selection | None = None
+    """Nodes that take no part."""
+    realizations: Annotated[Count, Field(le=MAX_REALIZATIONS)] | None = None
+    """Runs at each point of the grid. The default suits the measure."""
+    methods: Method | Annotated[tuple[Method, ...], Field(min_length=1)] = ("simulation",)
+    """The ways in which to answer."""
+    measure: Any = "steady"
+    """What to measure: a name, a list of names, or a mapping from name to options."""
+    threshold: Any = None
+    """How `epirun threshold` finds τ_c."""
