@@ -5,6 +5,10 @@ import numpy as np
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.stdlib cimport qsort
 
+
+cdef extern from *:
+    void prefetch "__builtin_prefetch"(const void* address) noexcept nogil
+
 # An entry of a row is a target, or a target above the 32-bit position of its link in the list.
 ctypedef fused entry_t:
     int32_t
@@ -12,6 +16,12 @@ ctypedef fused entry_t:
 
 cdef enum:
     SHORT_ROW = 48
+    LOOKAHEAD = 32
+
+cdef struct Matrix:
+    const int32_t* targets
+    const double* weights
+    int64_t arcs
 
 
 def sort_links(
@@ -137,3 +147,39 @@ cdef inline int32_t root(int32_t* parents, int32_t node) noexcept nogil:
         parents[node] = parents[parents[node]]
         node = parents[node]
     return node
+
+
+def multiply(
+    const int64_t[::1] offsets,
+    const int32_t[::1] targets,
+    const double[::1] weights,
+    const double[::1] vector,
+    double[::1] product,
+):
+    """Sets `product` to the matrix times `vector`. Without weights, every entry is 1."""
+    cdef int64_t node
+    cdef Matrix matrix
+    if targets.shape[0] == 0:
+        product[:] = 0
+        return
+    matrix = Matrix(&targets[0], NULL, targets.shape[0])
+    if weights is not None:
+        matrix.weights = &weights[0]
+    with nogil:
+        for node in range(product.shape[0]):
+            product[node] = row_sum(&matrix, &vector[0], offsets[node], offsets[node + 1])
+
+
+cdef inline double row_sum(
+    const Matrix* matrix, const double* vector, int64_t start, int64_t end
+) noexcept nogil:
+    """Pairwise on long rows: a running sum over a hub's links would cost λ₁ several digits."""
+    cdef int64_t arc, middle = (start + end) // 2
+    cdef double total = 0, term
+    if end - start > SHORT_ROW:
+        return row_sum(matrix, vector, start, middle) + row_sum(matrix, vector, middle, end)
+    for arc in range(start, end):
+        prefetch(&vector[matrix.targets[min(arc + LOOKAHEAD, matrix.arcs - 1)]])
+        term = vector[matrix.targets[arc]]
+        total += term if matrix.weights == NULL else term * matrix.weights[arc]
+    return total
