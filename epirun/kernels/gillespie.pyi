@@ -1,0 +1,3 @@
+from epirun.kernels.process import Process
+
+class Gillespie(Process): ...

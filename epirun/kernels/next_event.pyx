@@ -1,0 +1,299 @@
+"""The next-event kernel: any model, laws and rule, on any graph.
+
+A node's whole illness is drawn when it is infected: its stages, and every attempt that it will
+make. So the time at which it is next susceptible is known, and most attempts that will be wasted
+are thrown away unsorted, when their day in the calendar opens.
+
+Where the infection law is fixed, the clock counts its periods, so that bursts fall on integers.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdlib cimport free
+
+from epirun.kernels.calendar cimport append, day_is_over, pop, push, release, reset, turn
+from epirun.kernels.memory cimport prefetch, unlikely
+from epirun.kernels.process cimport EXTINCT, ON_TIME, REACHED
+from epirun.kernels.variates cimport (
+    EMPIRICAL,
+    EXPONENTIAL,
+    FIXED,
+    MARK,
+    WEIBULL,
+    discard,
+    draw,
+    draw_beyond,
+    open_variates,
+    refill,
+)
+
+import numpy as np
+
+# Where the gaps between attempts are narrower than this many links, a draw a link is cheaper.
+cdef double NARROW_GAP = 1.0
+# The calendar's ring covers this many mean illnesses; one event in e^LAP waits a further lap.
+cdef double LAP = 6
+
+
+@cython.final
+cdef class NextEvent(Process):
+    def __init__(self, epidemic, block, *, bint watched=False, bint logged=False):
+        super().__init__(epidemic, block)
+        n = epidemic.graph.n
+        self.has_latency = epidemic.latency is not None
+        self.has_curing = epidemic.model != "si"
+        self.has_recovery = "r" in epidemic.model
+        self.has_waning = epidemic.immunity is not None
+        self.free_at = np.zeros(n)
+        self.touched = np.empty(n + 1, dtype=np.int32)
+        self.weights = epidemic.graph.weights
+        self.rates = epidemic.rates and epidemic.rates.factors
+        self.watched, self.logged = watched or logged, logged
+        self.infectious = np.zeros(n if self.watched else 0, dtype=np.uint8)
+
+        if epidemic.infection.family == "fixed" and epidemic.tau > 0:
+            self.pace = epidemic.beta
+        self._open_stages(epidemic)
+        self._open_attempts(epidemic)
+
+    def __dealloc__(self):
+        release(&self.calendar)
+        free(self.log.events)
+
+    def _open_stages(self, epidemic):
+        period = epidemic.tau if self.pace != epidemic.delta else 1.0
+        open_variates(&self.periods, &self.stream, epidemic.curing.with_mean(period))
+        self.calendar.span = LAP * period
+        if self.has_latency:
+            latency = epidemic.latency.with_mean(epidemic.latency.mean * self.pace)
+            open_variates(&self.latencies, &self.stream, latency)
+            self.calendar.span += LAP * latency.mean
+        if self.has_waning:
+            immunity = epidemic.immunity.with_mean(epidemic.immunity.mean * self.pace)
+            open_variates(&self.immunities, &self.stream, immunity)
+            self.calendar.span += immunity.mean
+
+    def _open_attempts(self, epidemic):
+        if epidemic.tau == 0:
+            self.shortest_interval = INFINITY
+            return
+        law = epidemic.infection.with_mean(self.pace / epidemic.beta)
+        open_variates(&self.intervals, &self.stream, law)
+        open_variates(&self.marks, &self.stream, law)
+        self.marks.family = MARK
+        if not self.has_curing:
+            self.calendar.span = LAP * law.mean
+
+        # A node that is never susceptible again can only be infected by a link's first attempt.
+        rule = epidemic.attempts if epidemic.recurrent else "once"
+        self.rule = {"renewal": RENEWAL, "once": ONCE, "hazard": HAZARD}[rule]
+        if self.rule == RENEWAL and self.intervals.family == EXPONENTIAL:
+            self.rule = HAZARD
+        if self.weights is not None:
+            return
+        if self.intervals.family in (FIXED, EMPIRICAL):
+            self.shortest_interval = self.intervals.scale * (1 if law.times is None else law.times[0])
+        self.skips = (
+            self.intervals.family in (EXPONENTIAL, WEIBULL) and self.has_curing and self.rates is None
+        )
+
+    cdef void discard_draws(self) noexcept nogil:
+        discard(&self.intervals)
+        discard(&self.periods)
+        discard(&self.latencies)
+        discard(&self.immunities)
+        discard(&self.marks)
+
+    cdef int clear(self, int64_t coming) except -1 nogil:
+        cdef int64_t i
+        for i in range(self.touched_count):
+            self.free_at[self.touched[i]] = 0
+            if self.watched:
+                self.infectious[self.touched[i]] = False
+        self.touched_count = 0
+        self.log.size = 0
+        reset(&self.calendar, 3 * coming)
+        return Process.clear(self, coming)
+
+    cdef int introduce(self, int32_t node) except -1 nogil:
+        if self.free_at[node] == 0:
+            self.infect(Event(0, node, INTRODUCTION))
+        return 0
+
+    cdef bint is_infected(self, int32_t node) noexcept nogil:
+        return self.infectious[node]
+
+    cdef int advance(self, double until, int64_t level) except -1 nogil:
+        cdef Event event
+        while True:
+            if day_is_over(&self.calendar):
+                if self.calendar.size == 0:
+                    break
+                self.open_day()
+                continue
+            pop(&self.calendar, &event)
+            if event.time > until:
+                push(&self.calendar, event)
+                break
+
+            self.pass_time(event.time)
+            if event.source < 0:
+                if self.end_stage(event):
+                    return EXTINCT
+            elif event.time >= self.free_at[event.node]:
+                self.infect(event)
+            if self.infected >= level:
+                return REACHED
+        self.pass_time(until)
+        return ON_TIME
+
+    cdef int open_day(self) except -1 nogil:
+        """Drops the day's hopeless attempts, and fetches the links of the nodes under attack.
+
+        On a large graph these two loops are where memory is waited for, many reads at a time.
+        """
+        cdef Pile* pile = turn(&self.calendar)
+        cdef Event* events = pile.events
+        cdef Event event
+        cdef int64_t i, kept = 0
+        cdef int32_t node
+
+        self.heed_cancel()
+        for i in range(pile.size):
+            event = events[kept] = events[i]
+            node = event.node if event.source >= 0 else 0
+            prefetch(&self.offsets[node])
+            kept += (event.source < 0) | (event.time >= self.free_at[node])
+        for i in range(kept):
+            node = events[i].node if events[i].source >= 0 else 0
+            prefetch(&self.targets[0] + self.offsets[node])
+            prefetch(&self.targets[0] + self.offsets[node + 1] - 1)
+            push(&self.calendar, events[i])
+        return 0
+
+    cdef inline int record(self, Event event) except -1 nogil:
+        self.changes += 1
+        if unlikely(self.watched):
+            self.infectious[event.node] = (
+                event.source <= ONSET or (event.source >= 0 and not self.has_latency)
+            )
+            if self.logged:
+                append(&self.log, event)
+        return 0
+
+    cdef inline int infect(self, Event event) except -1 nogil:
+        cdef int32_t node = event.node
+        cdef double gap = 0, onset = event.time
+        cdef double period = self.draw_period(node, &gap)
+
+        self.record(event)
+        if self.has_latency and event.source != INTRODUCTION:
+            self.exposed += 1
+            onset += draw(&self.latencies)
+            push(&self.calendar, Event(onset, node, ONSET))
+        else:
+            self.infected += 1
+        if self.has_curing:
+            push(&self.calendar, Event(onset + period, node, CURING))
+
+        self.touched[self.touched_count] = node
+        self.touched_count += self.free_at[node] == 0
+        self.free_at[node] = onset + period
+        if self.has_recovery:
+            self.free_at[node] += draw(&self.immunities) if self.has_waning else INFINITY
+        return self.spread(node, onset, period, gap)
+
+    cdef inline int end_stage(self, Event event) except -1 nogil:
+        """Returns whether the epidemic is over."""
+        cdef bint over
+        self.record(event)
+        if event.source == ONSET:
+            self.exposed -= 1
+            self.infected += 1
+            return False
+        if event.source == WANING:
+            self.recovered -= 1
+            return False
+
+        self.infected -= 1
+        self.last = event.node
+        over = self.infected + self.exposed == 0
+        if over and self.reinfects:
+            self.infect(Event(event.time, event.node, INTRODUCTION))
+            return False
+        self.recovered += self.has_recovery
+        if self.has_waning:
+            push(&self.calendar, Event(self.free_at[event.node], event.node, WANING))
+        return over
+
+    cdef inline double draw_period(self, int32_t node, double* gap) noexcept nogil:
+        """How long the node is infectious; with `skips`, also the gap that goes with that."""
+        cdef Variates* periods = &self.periods
+        cdef double alpha = self.intervals.alpha
+
+        if not self.skips:
+            if not self.has_curing:
+                return INFINITY
+            return draw(periods) if self.rates is None else draw(periods) / self.rates[node]
+        if periods.left == 0:
+            refill(periods)
+            self.stream.loops.logs(periods.values, self.gaps, periods.left)
+            self.stream.loops.exps(self.gaps, periods.left, -alpha, alpha * self.intervals.log_scale)
+        periods.left -= 1
+        gap[0] = self.gaps[periods.left]
+        return periods.values[periods.left]
+
+    cdef inline int spread(
+        self, int32_t node, double onset, double period, double gap
+    ) except -1 nogil:
+        """Queues the node's attempts, at a cost for each attempt and not for each link.
+
+        A link's first attempt is the first point of a Poisson process whose rate is the hazard.
+        Within the period a link has 1/gap such points on average. So with the links laid end to
+        end the points are exponential gaps apart, and each has an independent mark for its age.
+        """
+        cdef int64_t link, first = self.offsets[node]
+        cdef double place, age, degree = self.offsets[node + 1] - first
+        cdef int32_t target
+
+        if not self.skips or (gap < NARROW_GAP and self.rule != HAZARD):
+            return self.spread_by_link(node, onset, period)
+
+        place = gap * draw(&self.exponentials)
+        while place < degree:
+            link = <int64_t>place
+            target = self.targets[first + link]
+            age = draw(&self.marks)
+            place += gap * draw(&self.exponentials)
+            while self.rule != HAZARD and place < link + 1:
+                age = min(age, draw(&self.marks))
+                place += gap * draw(&self.exponentials)
+
+            age *= period
+            while onset + age < onset + period:
+                push(&self.calendar, Event(onset + age, target, node))
+                if self.rule != RENEWAL:
+                    break
+                age += draw(&self.intervals)
+        return 0
+
+    cdef int spread_by_link(self, int32_t node, double onset, double period) except -1 nogil:
+        cdef double age, stretch = 1, end = onset + period
+        cdef int64_t arc
+
+        if period <= self.shortest_interval:
+            return 0
+        for arc in range(self.offsets[node], self.offsets[node + 1]):
+            if self.weights is not None:
+                stretch = 1 / self.weights[arc]
+            # Ages are summed apart from the onset, which could swallow the shortest intervals.
+            age = draw(&self.intervals)
+            while onset + age * stretch < end:
+                push(&self.calendar, Event(onset + age * stretch, self.targets[arc], node))
+                if self.rule == RENEWAL:
+                    age += draw(&self.intervals)
+                elif self.rule == HAZARD:
+                    age = draw_beyond(&self.intervals, age)
+                else:
+                    break
+        return 0
