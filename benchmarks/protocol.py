@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Literal, Self, get_type_hints
+from typing import Any, Literal, Self, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,8 +45,11 @@ class Request:
     def parse(cls, arguments: Sequence[str]) -> Self:
         types = get_type_hints(cls)
         texts = dict(argument.split("=", 1) for argument in arguments)
-        parsers = {key: kind if kind in (int, float) else str for key, kind in types.items()}
-        return cls(**{key: parsers[key](text) for key, text in texts.items()})
+        values: dict[str, Any] = {
+            key: types[key](text) if types[key] in (int, float) else text
+            for key, text in texts.items()
+        }
+        return cls(**values)
 
     def read_links(self) -> NDArray[np.int32]:
         """A row a link."""
