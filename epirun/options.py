@@ -18,9 +18,14 @@ def _whole(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def absolute(path: Path) -> Path:
+    """A symbolic link keeps its own name, which names a graph and hints at its format."""
+    return path.parent.resolve() / path.name
+
+
 def _beside_spec(path: Path, info: ValidationInfo) -> Path:
     folder: Path = (info.context or {}).get("folder", Path())
-    return (folder / path.expanduser()).resolve()
+    return absolute(folder / path.expanduser())
 
 
 Flag = Annotated[bool, Field(strict=True)]

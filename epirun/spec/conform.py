@@ -13,9 +13,10 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel, JsonValue
 
 from epirun.errors import InputError
+from epirun.options import absolute
 from epirun.spec.document import repeated
 from epirun.spec.entry import Entry
-from epirun.spec.words import fold, match, number, number_advice, quote, snake, suggest
+from epirun.spec.words import match, number, number_advice, quote, snake, suggest
 
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _NOUNS = {bool: "true or false", int: "a whole number", float: "a number", Path: "a path"}
@@ -159,7 +160,7 @@ def _number(entry: Entry, options: list[Any]) -> int | float | None:
 
 def _path(entry: Entry, text: str) -> Path:
     try:
-        paths = [(folder / Path(text).expanduser()).resolve() for folder in entry.origin.folders]
+        paths = [absolute(folder / Path(text).expanduser()) for folder in entry.origin.folders]
         found = list(dict.fromkeys(path for path in paths if path.exists()))
     except (OSError, RuntimeError, ValueError) as error:
         raise entry.error(f"{quote(text)} is not a usable path: {error}") from error
@@ -172,11 +173,11 @@ def _refusal(entry: Entry, text: str, options: list[Any]) -> InputError:
     if int in options or float in options:
         return entry.error(f"{quote(text)} is not a number{number_advice(text)}")
     choices = _choices(options)
+    if len(options) > 1 and "," in text and all(match(word, choices) for word in text.split(",")):
+        return entry.error(f"write a list between brackets: [{text}]")
     advice = suggest(text, choices)
     if choices and (len(options) == 1 or advice.endswith("?")):
         return entry.error(f"unknown value {quote(text)}; {advice}")
-    if "," in text and all(fold(word) in map(fold, choices) for word in text.split(",")):
-        return entry.error(f"write a list between brackets: [{text}]")
     return mismatch(entry, _expected(options))
 
 

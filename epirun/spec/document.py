@@ -7,11 +7,12 @@ from typing import Any
 import yaml
 
 from epirun.errors import InputError
-from epirun.spec.entry import MAX_DEPTH, Budget, Entry, Origin
+from epirun.spec.entry import MAX_DEPTH, MAX_VALUES, TOO_DEEP, TOO_MANY, Entry, Origin
 from epirun.spec.words import has_decimal_comma, number, quote
 from epirun.text import decode
 
 MAX_BYTES = 2**20
+_CHARACTERS_A_VALUE = 64
 _TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "seq", "map")}
 _CONSTANTS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _SYNTAX_ADVICE = {
@@ -51,29 +52,52 @@ def parse(text: str, origin: Origin, key: str = "") -> Entry:
 
 
 class _Composer(yaml.BaseLoader):
-    """Stops at the nesting limit, well before Python's own."""
+    """Stops at the limits before any alias is expanded, and well before Python's stack ends."""
 
-    depth = 0
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self.depth = 0
+        self.values = 0
+        self.sizes: dict[yaml.Node | None, int] = {}
 
     def compose_node(self, parent: Any, index: Any) -> Any:
+        event = self.peek_event()  # type: ignore[no-untyped-call]
+        before = self.values
         self.depth += 1
         if self.depth > MAX_DEPTH:
-            problem = f"nested more than {MAX_DEPTH} deep"
-            raise yaml.MarkedYAMLError(problem=problem, problem_mark=self.get_mark())
+            raise _LimitError(TOO_DEEP, event.start_mark.line)
         node = super().compose_node(parent, index)
         self.depth -= 1
+        if isinstance(event, yaml.AliasEvent):
+            self.values += self.sizes.get(node, 0)
+        else:
+            self.values += 1 + len(getattr(event, "value", "")) // _CHARACTERS_A_VALUE
+            self.sizes[node] = self.values - before
+        if self.values > MAX_VALUES:
+            raise _LimitError(TOO_MANY, event.start_mark.line)
+        if node not in self.sizes:
+            raise _LimitError("an alias stands inside its own anchor", event.start_mark.line)
         return node
+
+
+class _LimitError(Exception):
+    """A message, and a line counted from 0."""
 
 
 class _Reader:
     def __init__(self, text: str, origin: Origin) -> None:
         self.text = re.sub(r"\r\n?", "\n", text)
         self.origin = origin
-        self.budget = Budget()
 
     def compose(self) -> yaml.Node | None:
+        # YAML would take such a space for a letter, and the key would land in the wrong mapping.
+        if indent := re.search(r"^ *[^\S\n\t ][^\S\n]*[^\s#]", self.text, re.MULTILINE):
+            line = self.text.count("\n", 0, indent.start())
+            raise self._fault(line, "indented with a no-break or other odd space; use plain spaces")
         try:
             return _Composer(self.text).get_single_node()
+        except _LimitError as error:
+            raise self._fault(error.args[1], error.args[0]) from error
         except yaml.reader.ReaderError as error:
             character = quote(self.text[error.position])
             message = f"the control character {character} has no place in YAML; remove it"
@@ -85,7 +109,8 @@ class _Reader:
 
     def entry(self, node: yaml.Node, key: str, line: int | None, depth: int) -> Entry:
         entry = self._place(key, line)
-        self.budget.spend(entry, depth)
+        if depth > MAX_DEPTH:
+            raise entry.fault(TOO_DEEP)
         if node.tag not in _TAGS:
             raise entry.error(f"a spec takes no YAML tags; remove {quote(node.tag)}")
         if isinstance(node, yaml.MappingNode):

@@ -1,5 +1,6 @@
 """A spec as it was written: a tree of values, each of which knows where it came from."""
 
+import itertools
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping
@@ -13,8 +14,14 @@ import numpy as np
 from epirun.errors import InputError, OptionError
 from epirun.spec.words import match, printable, quote, suggest
 
-MAX_VALUES = 1_000_000
+MAX_VALUES = 500_000
 MAX_DEPTH = 32
+_LONGEST_KEY = 120
+TOO_DEEP = f"nested more than {MAX_DEPTH} deep; does a value contain itself?"
+TOO_MANY = (
+    f"a spec may hold {MAX_VALUES:,} values, with any aliases expanded; "
+    "use ranges, and keep links and rates in files"
+)
 
 
 @dataclass(frozen=True)
@@ -32,7 +39,7 @@ class Entry:
     value: Any
     """A scalar, a list of entries, a dict of entries by key as written, or a graph in memory."""
     key: str
-    """The dotted path from the top of the spec."""
+    """The dotted path from the top of the spec, for messages."""
     origin: Origin
     line: int | None = None
     text: str | None = None
@@ -43,7 +50,7 @@ class Entry:
     """Whether only a comma, with no space, parts it from the item before it in a list."""
 
     def join(self, *parts: object) -> str:
-        return ".".join(str(part) for part in (self.key, *parts) if part != "")
+        return ".".join(str(part) for part in (self.key, *parts) if part != "")[:_LONGEST_KEY]
 
     def holding(self, value: object, text: str | None = None) -> "Entry":
         """Another value in the same place."""
@@ -116,25 +123,8 @@ class Entry:
             raise self.error(str(error), key) from error
 
 
-class Budget:
-    """Counts the values of a spec, so that aliases and cycles cannot make it endless."""
-
-    def __init__(self) -> None:
-        self.values = 0
-
-    def spend(self, entry: Entry, depth: int) -> None:
-        self.values += 1
-        if depth > MAX_DEPTH:
-            raise entry.fault(f"nested more than {MAX_DEPTH} deep; does a value contain itself?")
-        if self.values > MAX_VALUES:
-            raise entry.fault(
-                f"the spec holds more than {MAX_VALUES:,} values, with aliases expanded; "
-                "use ranges, and keep links and rates in files"
-            )
-
-
 def from_python(spec: Mapping[str, Any]) -> Entry:
-    origin, budget = Origin("spec", (Path.cwd(),)), Budget()
+    origin, counter = Origin("spec", (Path.cwd(),)), itertools.count(1)
 
     def convert(value: Any, key: str, depth: int) -> Entry:
         if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
@@ -143,7 +133,8 @@ def from_python(spec: Mapping[str, Any]) -> Entry:
         elif isinstance(value, os.PathLike):
             value = os.fsdecode(value)
         entry = Entry(value, key, origin)
-        budget.spend(entry, depth)
+        if depth > MAX_DEPTH or next(counter) > MAX_VALUES:
+            raise entry.error(TOO_DEEP if depth > MAX_DEPTH else TOO_MANY)
         if isinstance(value, int) and value.bit_length() > 600:
             raise entry.error("the number is too large")
         if isinstance(value, str | int | float):

@@ -1,14 +1,14 @@
 """Swept values: a number, a list, or a range."""
 
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeAlias, TypeVar
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from epirun.errors import OptionError
 from epirun.options import Count, Options
-from epirun.spec.conform import branches, conform
+from epirun.spec.conform import conform
 from epirun.spec.entry import Entry
 from epirun.spec.validate import read
 from epirun.spec.words import has_decimal_comma
@@ -46,9 +46,8 @@ class Range(Options):
         return [self.start, *(float(f"{value:.12g}") for value in inner), self.to][: self.points]
 
 
-def sweep_of(number: Any) -> Any:
-    """The type of a key that sweeps numbers of this type."""
-    return number | Annotated[tuple[number, ...], Field(min_length=1)] | Range
+Number = TypeVar("Number")
+Sweep: TypeAlias = Number | Annotated[tuple[Number, ...], Field(min_length=1)] | Range
 
 
 def expand(entry: Entry, number: Any) -> tuple[Any, ...]:
@@ -57,7 +56,7 @@ def expand(entry: Entry, number: Any) -> tuple[Any, ...]:
         values = read(entry, Range).values()
         for end in ("from", "to"):
             read(entry.get(end) or entry, number)
-        if float not in branches(number):
+        if number is int:
             values = [round(value) for value in values]
     elif isinstance(entry.value, list):
         _check_commas(entry.value)

@@ -2,16 +2,27 @@
 
 import math
 import re
+import sys
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, WithJsonSchema, model_validator
 
 from epirun.errors import OptionError
 from epirun.laws import SHAPED, Family
-from epirun.options import Count, File, Flag, Fraction, Natural, NonNegative, Options, Positive
+from epirun.options import (
+    Count,
+    File,
+    Flag,
+    Fraction,
+    Natural,
+    NonNegative,
+    Options,
+    Positive,
+    Probability,
+)
 from epirun.spec.epidemic import Attempts, Form, Model, Time
-from epirun.spec.grid import sweep_of
+from epirun.spec.grid import Sweep
 
 Method = Literal["simulation", "mean_field", "exact"]
 StrengthKey = Literal["tau", "x", "target_prevalence"]
@@ -39,12 +50,17 @@ def _folder_name(name: str) -> str:
     return name
 
 
+_ALPHA_SCHEMA = {
+    "anyOf": [
+        {"type": "number", "minimum": MIN_ALPHA, "maximum": MAX_ALPHA},
+        {"enum": ["inf", "Inf", "∞"]},
+        # YAML's .inf, which JSON cannot write.
+        {"type": "number", "exclusiveMinimum": sys.float_info.max},
+    ]
+}
 Alpha = Annotated[
-    float,
-    Field(strict=True, json_schema_extra={"minimum": MIN_ALPHA, "maximum": MAX_ALPHA, "inf": True}),
-    AfterValidator(_supported),
+    float, Field(strict=True), AfterValidator(_supported), WithJsonSchema(_ALPHA_SCHEMA)
 ]
-Share = Annotated[float, Field(strict=True, ge=0, le=1)]
 
 
 def check_pareto(alpha: float) -> None:
@@ -129,7 +145,7 @@ class Stage(ShapedKeys):
 class Fractional(Options):
     """A Caputo derivative in place of d/dt."""
 
-    order: Annotated[Share, Field(gt=0)]
+    order: Annotated[Probability, Field(gt=0)]
     """The order of the derivative. 1 is ordinary time."""
     form: Form = "power"
     """power: E(−(Qt)^order); plain: E(−Q t^order)."""
@@ -138,7 +154,7 @@ class Fractional(Options):
 class Selection(Options):
     """Some nodes: named, or drawn at random."""
 
-    fraction: Share | None = None
+    fraction: Probability | None = None
     """This share of the nodes, rounded, and at least one."""
     count: Natural | None = None
     """This many nodes."""
@@ -158,12 +174,6 @@ class Selection(Options):
         return self
 
 
-if TYPE_CHECKING:
-    Taus = Prevalences = Alphas = Deltas = object
-else:
-    Taus, Prevalences, Alphas, Deltas = map(sweep_of, (NonNegative, Fraction, Alpha, Positive))
-
-
 class Keys(Options):
     """An experiment for epirun."""
 
@@ -177,15 +187,15 @@ class Keys(Options):
     """The stages through which a node goes."""
     time: Time = "continuous"
     """Whether nodes change one by one, or all together in steps."""
-    tau: Taus | None = None
+    tau: Sweep[NonNegative] | None = None
     """The effective infection rate τ = β/δ."""
-    x: Taus | None = None
+    x: Sweep[NonNegative] | None = None
     """τ·λ₁, in place of tau."""
-    target_prevalence: Prevalences | None = None
+    target_prevalence: Sweep[Fraction] | None = None
     """The mean-field steady prevalence from which τ is solved, in place of tau."""
-    alpha: Alphas = 1.0
+    alpha: Sweep[Alpha] = 1.0
     """The shape of the infection law. inf is the periodic limit."""
-    delta: Deltas = 1.0
+    delta: Sweep[Positive] = 1.0
     """The curing rate, or in discrete time the probability of curing in a step."""
     infection: Infection = Field(default_factory=Infection)
     curing: Curing = Field(default_factory=Curing)
@@ -194,6 +204,7 @@ class Keys(Options):
     immunity: Stage | None = None
     """The time in R, in sirs and seirs."""
     fractional: Fractional | None = None
+    """A fractional derivative in time, for exponential laws."""
     initial: Literal["all"] | Selection | None = None
     """The nodes infected at the start. The default suits the measure."""
     immune: Selection | None = None

@@ -4,18 +4,17 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from epirun.errors import InputError
 from epirun.graphs.graph import Graph
 from epirun.laws import SHAPED
-from epirun.options import Fraction, NonNegative, Positive
+from epirun.spec.choose import choose_graphs
 from epirun.spec.conform import by_key, conform, fields, mismatch, plain
 from epirun.spec.document import read_file
 from epirun.spec.entry import Entry, from_python, json_safe
-from epirun.spec.graphs import choose_graphs
 from epirun.spec.grid import MAX_POINTS, expand
-from epirun.spec.keys import STRENGTHS, Alpha, Keys
+from epirun.spec.keys import STRENGTHS, Keys
 from epirun.spec.nodes import read_rates
 from epirun.spec.overrides import override, spell_out
 from epirun.spec.process import Process
@@ -24,13 +23,7 @@ from epirun.spec.spec import Spec, Strength
 from epirun.spec.validate import validate
 from epirun.spec.words import snake
 
-_SWEEPS: dict[str, Any] = {
-    "tau": NonNegative,
-    "x": NonNegative,
-    "target_prevalence": Fraction,
-    "alpha": Alpha,
-    "delta": Positive,
-}
+_SWEEPS = {key: get_args(fields(Keys)[key])[0] for key in (*STRENGTHS, "alpha", "delta")}
 _UNSHAPED_ALPHA = {"exponential": 1.0, "fixed": math.inf}
 
 

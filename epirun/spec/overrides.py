@@ -28,11 +28,11 @@ def spell_out(root: Entry) -> None:
 def _measures(measure: Entry) -> dict[str, Entry]:
     found: dict[str, Entry] = {}
     for item in measure.value if isinstance(measure.value, list) else [measure]:
-        if not isinstance(item.value, dict) and not item.text:
+        if isinstance(item.value, list) or not (item.text or isinstance(item.value, dict)):
             raise mismatch(item, "the name of a measure")
         if item.text and "," in item.text:
             raise item.error(f"write a list between brackets: [{printable(item.text)}]")
-        named = item.value if isinstance(item.value, dict) else {item.text: item.holding({})}
+        named = {item.text: item.holding({})} if item.text else item.value
         for written, options in named.items():
             name = snake(written)
             if twin := match(name, found):
@@ -57,7 +57,10 @@ def override(root: Entry, setting: str) -> None:
     if not (equals and all(parts) and text.strip()) or len(parts) > MAX_DEPTH:
         raise InputError(f"{origin.name}: write KEY=VALUE, as in graph.n=1000 or 'alpha=[1, 2]'")
     entry = parse(text, origin, ".".join(parts))
-    if fold(parts[0]) in map(fold, STRENGTHS) and entry.value is not None:
+    if entry.value is None:
+        if not root.nearest(parts)[1]:
+            raise entry.error("is not in the spec, so null removes nothing; leave this --set out")
+    elif fold(parts[0]) in map(fold, STRENGTHS):
         for other in STRENGTHS:
             if fold(other) != fold(parts[0]):
                 root.value.pop(match(other, root.value), None)
@@ -69,10 +72,10 @@ def _put(parent: Entry, parts: list[str], entry: Entry) -> None:
     slot, rest = _slot(parent, parts, entry)
     is_list = isinstance(parent.value, list)
     below = parent.value[slot] if is_list else parent.value.get(slot)
-    if entry.value is None and below is None:
-        return
     if not rest:
         if entry.value is None:
+            if below is None:
+                raise entry.error("is not in the spec in this letter case")
             del parent.value[slot]
         else:
             parent.value[slot] = entry

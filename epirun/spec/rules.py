@@ -126,7 +126,8 @@ class Rules:
 
     def _error(self, key: str, message: str, *causes: str) -> InputError:
         """Names any `--set` among the causes, as the file alone may be right."""
-        named = [name for cause in causes for name in self._overrides(cause)]
+        names = dict.fromkeys(name for cause in causes for name in self._overrides(cause))
+        named = [name for name in names if name not in self._overrides(key)]
         return self.root.error(message + "".join(f" (after {name})" for name in named), key)
 
     def _overrides(self, key: str) -> list[str]:

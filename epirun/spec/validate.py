@@ -18,6 +18,7 @@ _RULES = {
     "less_than_equal": "must be at most {le:.12g}",
     "finite_number": "must be finite",
     "int_type": "must be a whole number",
+    "int_from_float": "must be a whole number",
     "too_short": "must list at least {min_length}",
     "too_long": "must list at most {max_length}",
 }

@@ -5,8 +5,9 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
-_ALIASES = {
+ALIASES = {
     "τ": "tau",
     "α": "alpha",
     "δ": "delta",
@@ -28,9 +29,10 @@ def snake(word: str) -> str:
     letters = unicodedata.normalize("NFKD", word).casefold().strip()
     letters = "".join(letter for letter in letters if not unicodedata.combining(letter))
     letters = re.sub(r"[-‐–—\s]+", "_", letters)
-    return _ALIASES.get(letters, letters)
+    return ALIASES.get(letters, letters)
 
 
+@lru_cache(maxsize=1024)
 def fold(word: str) -> str:
     """What all spellings of a key or name have in common."""
     return snake(word).replace("_", "")
@@ -86,7 +88,8 @@ def number_advice(text: str) -> str:
     if re.fullmatch(r"[-+]?[1-9][0-9]{0,2}([,' \xa0\u202f][0-9]{3})+(\.[0-9]*)?", text):
         return "; write it with no thousands separator, and with a point for a decimal comma"
     if has_decimal_comma(text):
-        return f"; write a decimal point, not a comma: {text.replace(',', '.')}"
+        one, two = text.replace(",", "."), text.replace(",", ", ")
+        return f"; write a decimal point, not a comma ({one}), or a list in brackets ([{two}])"
     if re.fullmatch(r"[0-9.]+\s*%", text):
         return "; write a percentage as a fraction, such as 0.05 for 5 %"
     if re.fullmatch(r"[0-9.]+\s*(:|\.\.\.?|–|-|to)\s*[0-9.:]+", text):

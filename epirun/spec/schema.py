@@ -1,0 +1,111 @@
+"""A JSON Schema for editors, made from the classes that validate a spec.
+
+It knows keys, choices and bounds. The rules between keys are left to `epirun check`.
+"""
+
+from collections.abc import Mapping
+from itertools import combinations
+from typing import Any
+
+from pydantic import TypeAdapter
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
+
+from epirun.graphs.file import GraphFile
+from epirun.graphs.kinds import KIND_ALIASES, KINDS
+from epirun.graphs.recipe import Recipe
+from epirun.options import Options
+from epirun.spec.choose import Instances, swept_type
+from epirun.spec.conform import fields
+from epirun.spec.grid import Range
+from epirun.spec.keys import STRENGTHS, Factors, Keys, RatesAttribute, RatesFile
+from epirun.spec.words import ALIASES
+
+Schema = dict[str, Any]
+# pydantic leaves its own word for a bound that follows a validator function.
+_BOUNDS = {"le": "maximum", "ge": "minimum", "lt": "exclusiveMaximum", "gt": "exclusiveMinimum"}
+
+
+def json_schema(measures: Mapping[str, type[Options]], threshold: type[Options]) -> Schema:
+    schema = _of(Keys)
+    keys = schema["properties"]
+    graph = {"anyOf": [{"type": "string"}, _graph(GraphFile), *map(_kind, KINDS)]}
+    keys["graph"] |= {"anyOf": [*graph["anyOf"], _list_of(graph)]}
+    options = {name: {"anyOf": [_of(kind), {"type": "null"}]} for name, kind in measures.items()}
+    measure = {"anyOf": [{"enum": list(measures)}, _mapping(options) | {"minProperties": 1}]}
+    keys["measure"] |= {"anyOf": [*measure["anyOf"], _list_of(measure)]}
+    keys["threshold"] = _of(threshold) | keys["threshold"]
+    keys["curing"]["properties"]["rates"] |= _of(RatesAttribute | RatesFile | Factors)
+    del keys["name"]["default"]
+    clashes = [{"required": list(pair)} for pair in combinations(STRENGTHS, 2)]
+    schema |= {"required": ["graph"], "not": {"anyOf": clashes}}
+    _add_aliases(schema)
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+
+
+class _Generator(GenerateJsonSchema):
+    def str_schema(self, schema: Any) -> JsonSchemaValue:
+        """An editor reads the label `7` as a number."""
+        return {"type": ["string", "number", "boolean"]}
+
+
+def _of(annotation: Any) -> Schema:
+    """With no references left, so that schemas can be put together."""
+    schema = TypeAdapter(annotation).json_schema(schema_generator=_Generator)
+    definitions = schema.pop("$defs", {})
+
+    def inline(part: Any) -> Any:
+        if isinstance(part, list):
+            return [inline(item) for item in part]
+        if not isinstance(part, dict):
+            return part
+        target = definitions.get(part.get("$ref", "").rpartition("/")[2], {})
+        return {
+            _BOUNDS.get(key, key): inline(value)
+            for key, value in (target | part).items()
+            if key not in ("$ref", "title") and value is not None
+        }
+
+    inlined: Schema = inline(schema)
+    return inlined
+
+
+def _kind(name: str) -> Schema:
+    schema = _graph(KINDS[name])
+    names = [name, *(alias for alias, kind in KIND_ALIASES.items() if kind == name)]
+    names += [name.replace("_", "-")] * ("_" in name)
+    schema["properties"] = {"kind": {"enum": names}, **schema["properties"]}
+    return schema | {"required": ["kind", *schema.get("required", ())]}
+
+
+def _graph(recipe: type[Recipe]) -> Schema:
+    schema, types = _of(recipe), fields(recipe)
+    keys = schema["properties"]
+    if recipe.random:
+        keys |= _of(Instances)["properties"]
+        types["seed"] = int
+    for key in filter(lambda key: swept_type(types[key]), types):
+        notes = {
+            note: keys[key].pop(note) for note in ("description", "default") if note in keys[key]
+        }
+        keys[key] = notes | {"anyOf": [keys[key], _list_of(keys[key]), _of(Range)]}
+    return schema
+
+
+def _list_of(item: Schema) -> Schema:
+    return {"type": "array", "items": item, "minItems": 1}
+
+
+def _mapping(keys: Schema) -> Schema:
+    return {"type": "object", "properties": keys, "additionalProperties": False}
+
+
+def _add_aliases(part: object) -> None:
+    if isinstance(part, dict):
+        for value in part.values():
+            _add_aliases(value)
+        keys, choices = part.get("properties", {}), part.get("enum", [])
+        keys |= {alias: keys[word] for alias, word in ALIASES.items() if word in keys}
+        choices += [a for a, word in ALIASES.items() if word in choices and a not in choices]
+    elif isinstance(part, list):
+        for item in part:
+            _add_aliases(item)
