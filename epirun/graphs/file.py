@@ -4,33 +4,27 @@ from dataclasses import replace
 
 import numpy as np
 
+from epirun.graphs.components import largest_component
+from epirun.graphs.formats.settings import Settings
 from epirun.graphs.graph import Graph
-from epirun.graphs.links import from_links
 from epirun.graphs.recipe import Recipe
 from epirun.options import File, Flag
 
 
-class GraphFile(Recipe):
+class GraphFile(Settings, Recipe):
     """A network read from a file."""
 
     file: File
     """The path, relative to the spec."""
-    format: str | None = None
-    """The format, where the content leaves a doubt."""
-    directed: Flag = False
-    """Whether a link transmits from its source to its target only."""
-    weight: Flag | str = False
-    """The column or attribute that scales a link's rate; `true` for a third column."""
     largest_component: Flag = False
     """Whether to keep the largest connected component only."""
-    columns: tuple[int | str, int | str] | None = None
-    """The two columns that hold a link's ends, by name or by number from 1."""
 
     def build(self, rng: np.random.Generator) -> Graph:
-        from epirun.graphs.formats.columns import read_rows
+        """The first note says how the file was read; a second, what was lost."""
+        from epirun.graphs.formats.reader import read_graph
 
-        nodes: dict[str, int] = {}
-        rows = read_rows(self.file)
-        ends = np.array([[nodes.setdefault(end, len(nodes)) for end in row[:2]] for row in rows])
-        graph = from_links(len(nodes), ends[:, 0], ends[:, 1], directed=self.directed)
-        return replace(graph, labels=list(nodes), notes=("read as an edge list",))
+        graph = read_graph(self.file, self)
+        if self.largest_component:
+            graph = largest_component(graph)
+        how, *losses = graph.notes
+        return replace(graph, notes=(how, "; ".join(losses)) if losses else (how,))

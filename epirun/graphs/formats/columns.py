@@ -1,27 +1,73 @@
 """Small tables of numbers that a spec points to."""
 
+import logging
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from epirun.errors import InputError
-from epirun.text import decode
-
-
-def read_rows(path: Path) -> list[list[str]]:
-    try:
-        lines = decode(path.read_bytes(), path.name).replace(",", " ").split("\n")
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    return [line.split() for line in lines if line.strip() and line[0] not in "#%"]
+from epirun.graphs.formats.header import MAX_TITLES
+from epirun.graphs.formats.numbers import MISSING, Floats, doubtful_comma, floats, is_number
+from epirun.graphs.formats.rows import Rows, matching
+from epirun.graphs.formats.separator import read_rows, sample_lines
+from epirun.graphs.formats.settings import Settings
+from epirun.graphs.formats.source import Source, counted, quoted
+from epirun.graphs.formats.unpack import open_source
 
 
 def read_times(path: Path) -> NDArray[np.float64]:
     """Positive measured times, one a line."""
-    return np.array([float(row[0]) for row in read_rows(path)])
+    source = open_source(path, Settings())
+    if all(map(is_number, sample_lines(source.text)[-MAX_TITLES:][1:])):
+        # A comma in a lone number is then a decimal mark.
+        source.settings = Settings(separator=";")
+    rows = _data(source, 1, "one time")
+    times = _numbers(source, rows, 0)
+    for i in np.flatnonzero(times <= 0)[:1]:
+        raise source.error(f"a time must be positive, not {times[i]:g}", rows.lines[i])
+    return times
 
 
 def read_node_values(path: Path) -> dict[str, float]:
-    """A label and a number a line."""
-    return {row[0]: float(row[1]) for row in read_rows(path)}
+    """A node's label and a number a line."""
+    source = open_source(path, Settings())
+    rows = _data(source, 2, "a node and a number")
+    values: dict[str, float] = {}
+    numbers = _numbers(source, rows, 1).tolist()
+    for label, number, line in zip(rows.column(0).to_pylist(), numbers, rows.lines, strict=True):
+        if not label:
+            raise source.error("this number has no node before it", line)
+        if values.setdefault(label, number) != number:
+            raise source.error(f"node {quoted(label)} has a second, different number", line)
+    return values
+
+
+def _data(source: Source, width: int, content: str) -> Rows:
+    """The rows below any titles and header."""
+    rows = read_rows(source)
+    top = rows[:MAX_TITLES]
+    # A row that has a broken number, as in "1.5s" or "NA", is data, and so gets its error.
+    numeric = matching(top.column(width - 1), rf"[-+−.,]?\pN.*|(?i:[-+]?inf.*)|{MISSING}")
+    is_data = np.flatnonzero(numeric & (top.filled >= width))
+    if not len(is_data):
+        raise source.error(f"each line should have {content}", rows.lines[0])
+    if is_data[0] > 1:
+        source.remarks.append(f"skipped the {is_data[0]} rows above line {rows.lines[is_data[0]]}")
+    rows = rows[is_data[0] :]
+    for i in np.flatnonzero(rows.filled != width)[:1]:
+        found = counted(rows.filled[i], "column")
+        raise source.error(f"each line should have {content}, and this has {found}", rows.lines[i])
+    if source.remarks:
+        logging.getLogger("epirun").warning("%s: %s", source.name, "; ".join(source.remarks))
+    return rows
+
+
+def _numbers(source: Source, rows: Rows, j: int) -> Floats:
+    cells = rows.column(j)
+    for i in doubtful_comma(cells):
+        problem = f"the comma in {quoted(cells[i].as_py())} may mark decimals or thousands"
+        raise source.error(f"{problem}; write a decimal point, and no commas", rows.lines[i])
+    numbers = floats(cells)
+    for i in np.flatnonzero(~np.isfinite(numbers))[:1]:
+        raise source.error(f"{quoted(cells[i].as_py())} is not a finite number", rows.lines[i])
+    return numbers

@@ -1,0 +1,126 @@
+"""Tables in which each row is a node and then its neighbours."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from epirun.graphs.formats.header import MAX_TITLES, comments, has_column_word, skip_titles
+from epirun.graphs.formats.listing import Listing, wants_values
+from epirun.graphs.formats.names import encode, name_nodes
+from epirun.graphs.formats.node_table import with_node_table
+from epirun.graphs.formats.numbers import WHOLE, is_number
+from epirun.graphs.formats.rows import SAMPLE, Integers, Rows, equal, matching
+from epirun.graphs.formats.separator import has_colons, sample_lines
+from epirun.graphs.formats.source import Source, counted
+from epirun.graphs.links import from_links
+
+# With fewer rows than this, an edge list may look like an adjacency list by chance.
+_MANY = 6
+
+
+def read(source: Source, rows: Rows) -> Listing:
+    wants_values(source, present=False)
+    count = _count_titles(source, rows)
+    skip_titles(source, rows.lines[:count].tolist())
+    rows = rows[count:]
+    for i in np.flatnonzero(equal(rows.column(0), ""))[:1]:
+        raise source.error("this row has neighbours but no node before them", rows.lines[i])
+    cells, row = rows.flat()
+    nodes, (codes,) = name_nodes(source, [cells], rows.lines[row])
+    _, sources, targets = _arcs(codes, row)
+    return with_node_table(source, Listing("an adjacency list", nodes, sources, targets))
+
+
+def recognise(source: Source, rows: Rows) -> bool:
+    """Raises where the rows could as well be an edge list."""
+    from_networkx = any(comment.startswith("# GMT ") for comment in comments(source))
+    if from_networkx or re.search(r"(?i)\.adj(list)?(\.\w+)?$", source.name):
+        return True
+    if has_colons(sample_lines(source.text)):
+        return True
+    rows = rows[_count_titles(source, rows) :]
+    ragged = rows.filled.min() < rows.filled.max()
+    heads = [row[0] for row in rows.sample]
+    if len(set(heads)) < len(heads) * 0.9 or (not ragged and rows.filled[0] < 3):
+        return False
+    cells, row = rows.flat()
+    verdict = _judge(rows, _Shape.of(cells, row), matching(cells[:SAMPLE], WHOLE).all())
+    if verdict is not None:
+        return verdict
+    ways = {"an adjacency list": ("format", "adjacency_list")}
+    if not ragged:
+        raise source.doubt("the file", ways | {"an edge list": ("format", "edge_list")})
+    i = np.flatnonzero(rows.filled != rows.width)[0]
+    subject = f"this row has {counted(rows.filled[i], 'column')} and others have {rows.width}"
+    if rows.filled.min() > 1:
+        ways["an edge list in the first two columns"] = ("columns", "[1, 2]")
+    raise source.doubt(f"{subject}; unless it is broken, the file", ways, rows.lines[i])
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """How like an adjacency list some rows are."""
+
+    distinct: bool
+    """No node has two rows."""
+    closed: bool
+    """Every neighbour has a row."""
+    simple: bool
+    """No row names a node twice."""
+    symmetric: bool
+
+    @classmethod
+    def of(cls, cells: pa.Array, row: Integers) -> "_Shape":
+        (codes,), names = encode(cells)
+        heads, sources, targets = _arcs(codes, row)
+        listed = np.bincount(heads, minlength=len(names))
+        arcs = from_links(len(names), sources, targets, directed=True).links
+        symmetric = arcs == 2 * from_links(len(names), sources, targets).links > 0
+        return cls(listed.max() == 1, listed.min() > 0, arcs == len(sources), symmetric)
+
+
+def _judge(rows: Rows, shape: _Shape, numeric: bool) -> bool | None:
+    lengths = len(np.unique(rows.filled))
+    if lengths == 1:
+        if not (shape.distinct and shape.closed and shape.simple):
+            return False
+        if len(rows) >= _MANY:
+            return shape.symmetric or None
+        return None if shape.symmetric else False
+    if shape.closed and shape.symmetric:
+        return True
+    if not shape.distinct:
+        return None if lengths > 3 else False
+    # Rows of one and two names are more often an edge list that was cut short.
+    if shape.closed and rows.filled.max() > 2 and (shape.simple or lengths > 2):
+        return True
+    return True if numeric and lengths > 3 else None
+
+
+def _arcs(codes: Integers, row: Integers) -> tuple[Integers, Integers, Integers]:
+    """The node of each row, and the two ends of each arc."""
+    is_head = np.diff(row, prepend=-1) > 0
+    heads = codes[is_head]
+    return heads, heads[row[~is_head]], codes[~is_head]
+
+
+def _count_titles(source: Source, rows: Rows) -> int:
+    if source.settings.header is not None:
+        return min(int(source.settings.header), len(rows) - 1)
+    sample = rows.sample
+    numeric = all(is_number(row[0]) for row in sample[len(sample) // 2 :])
+    count = 0
+    for i, row in enumerate(sample[:-1][:MAX_TITLES]):
+        words = {cell for cell in row if cell and not is_number(cell)}
+        if is_number(row[0]) or any(not words.isdisjoint(other) for other in sample[i + 1 :]):
+            break
+        set_off = rows.lines[i + 1] > rows.lines[i] + 1 and rows.lines[-1] < 2 * len(rows) - 1
+        if (
+            numeric
+            or set_off
+            or all(has_column_word(cell) and cell[-1:].isalpha() for cell in row[:2])
+        ):
+            count = i + 1
+    return count

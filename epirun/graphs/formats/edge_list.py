@@ -1,0 +1,136 @@
+"""Tables with a link or a contact a row: SNAP, KONECT, Gephi, Netzschleuder, SocioPatterns."""
+
+import re
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from epirun.graphs.formats.counts import apply_counts, split_counts
+from epirun.graphs.formats.ends import Columns, Ends, find_ends, find_weight
+from epirun.graphs.formats.header import Table, plain, split_header
+from epirun.graphs.formats.listing import Listing, ignore_weights
+from epirun.graphs.formats.names import name_nodes
+from epirun.graphs.formats.node_table import with_node_table
+from epirun.graphs.formats.numbers import WHOLE, Floats, floats, read_weights
+from epirun.graphs.formats.rows import SAMPLE, Mask, Rows, as_mask, matching
+from epirun.graphs.formats.source import Source, counted, quoted, setting
+
+
+def read(source: Source, rows: Rows) -> Listing:
+    counts, rows = split_counts(source, rows)
+    table = Table([], rows) if counts.in_first_row else split_header(source, rows)
+    _check_widths(source, table)
+    width = int(table.rows.filled.max())
+    columns = Columns(table.names, width, cache(table.rows.column), table.rows.lines)
+    return with_node_table(source, apply_counts(source, counts, read_columns(source, columns)))
+
+
+def read_columns(source: Source, table: Columns) -> Listing:
+    if table.width < 2:
+        advice = f"if its columns are separated, say how, as in {setting('separator', 'tab')}"
+        raise source.error(f"a link needs two nodes; {advice}", table.lines[0])
+    ends = find_ends(source, table)
+    if ends[:2] != (0, 1) or table.width > 2:
+        source.details.append(f"ends in {table.title(ends[0])} and {table.title(ends[1])}")
+    cells = _same_spelling(source, table.cells(ends.source), table.cells(ends.target))
+    nodes, (sources, targets) = name_nodes(source, cells, table.lines)
+    weights = _weights(source, table, ends)
+    listing = Listing("an edge list", nodes, sources, targets, weights, _mutual(table))
+    return _aggregated(source, listing) if ends.timed else listing
+
+
+def _check_widths(source: Source, table: Table) -> None:
+    """A row with a cell more or less has slipped, unless the user vouches for the columns."""
+    rows, names = table.rows, table.names
+    odd = rows.irregular()
+    if source.settings.columns:
+        if odd.any():
+            source.remarks.append(
+                f"read {counted(odd.sum(), 'row')} with more or fewer columns than the rest,"
+                f" the first on line {rows.lines[odd][0]}"
+            )
+        return
+    expected = f"most rows have {rows.width}"
+    if names and len(names) < rows.width and not odd.any():
+        odd, expected = rows.filled > len(names), f"the header has {len(names)}"
+    for i in np.flatnonzero(odd)[:1]:
+        found = f"{quoted(' | '.join(rows.row(i, 20)))} has {counted(rows.filled[i], 'column')}"
+        advice = "mend it, quoting any name or number that has the separator in it"
+        if rows.filled[i] > 1:
+            advice += f", or use {setting('columns', '[1, 2]')} to take two columns of every row"
+        raise source.error(f"{found} but {expected}; {advice}", rows.lines[i])
+
+
+def _same_spelling(source: Source, first: pa.Array, second: pa.Array) -> Sequence[pa.Array]:
+    """pandas writes 7 as 7.0 throughout a column that once had a gap."""
+    ends = [first, second]
+    for j in (0, 1):
+        tests = ((ends[j], rf"{WHOLE}\.0"), (ends[1 - j], WHOLE))
+        if all(matching(c[:size], x).all() for size in (SAMPLE, len(first)) for c, x in tests):
+            source.remarks.append("took names such as 7.0 in one column for 7 in the other")
+            ends[j] = pc.replace_substring(ends[j], ".0", "")
+    return ends
+
+
+def _weights(source: Source, table: Columns, ends: Ends) -> Floats | None:
+    wanted = source.settings.weight
+    cells = _from_dictionaries(table, "weight" if isinstance(wanted, bool) else str(wanted))
+    if cells is None and (j := find_weight(source, table, ends)) is not None:
+        cells = table.cells(j)
+        if wanted:
+            source.details.append(f"weights in {table.title(j)}")
+    if wanted and cells is not None:
+        return read_weights(source, cells, table.lines)
+    if wanted and not ends.timed:
+        advice = f"name a column, or count repeated rows with {setting('format', 'contacts')}"
+        raise source.error(f"weight: no column of weights follows the ends of the links; {advice}")
+    if wanted:
+        source.details.append("weighted by the number of contacts")
+        return np.ones(len(table.lines))
+    numeric = cells is not None and not np.isnan(floats(cells[:SAMPLE])).all()
+    if numeric:
+        ignore_weights(source, floats(cells, source.settings.decimal))
+    if table.width > 2 + ends.timed + numeric:
+        source.remarks.append("ignored the other columns")
+    return None
+
+
+def _from_dictionaries(table: Columns, key: str) -> pa.Array | None:
+    """The values in a third column such as `{'weight': 2}`, which networkx writes."""
+    if table.width != 3 or not matching(table.cells(2)[:SAMPLE], r"\{.*\}").all():
+        return None
+    pattern = rf"""['"]{re.escape(key)}['"]: *(?:np\.\w+\()?(?P<value>[^,)}}]*)"""
+    return pc.struct_field(pc.extract_regex(table.cells(2), pattern), "value").fill_null("")
+
+
+def _mutual(table: Columns) -> Mask | None:
+    """Gephi says of each link whether it is directed."""
+    keys = [plain(name) for name in table.names]
+    if "type" not in keys:
+        return None
+    kinds = pc.ascii_lower(table.cells(keys.index("type")))
+    if not matching(kinds, "(un)?directed|mutual").all():
+        return None
+    return as_mask(pc.not_equal(kinds, "directed"))
+
+
+def _aggregated(source: Source, contacts: Listing) -> Listing:
+    """One link for each pair in contact, whose weight is the sum over time."""
+    sources, targets, n = contacts.sources, contacts.targets, len(contacts.nodes.labels)
+    if not source.settings.directed:
+        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+    pairs = pa.array(sources.astype(np.int64) * n + targets).dictionary_encode()
+    weights = contacts.weights
+    if weights is not None:
+        weights = np.bincount(np.asarray(pairs.indices), weights).astype(np.float64)
+        if not np.isfinite(weights).all():
+            raise source.error("the weights of one pair add up to more than a number can hold")
+    source.remarks.append(
+        f"aggregated {counted(len(sources), 'contact')} over time"
+        f" into {counted(len(pairs.dictionary), 'pair')}"
+    )
+    sources, targets = np.divmod(np.asarray(pairs.dictionary), n)
+    return Listing("a contact list", contacts.nodes, sources, targets, weights)

@@ -1,0 +1,207 @@
+"""Tells the titles and the header of a table from its data."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+
+from epirun.graphs.formats.numbers import MISSING, is_number
+from epirun.graphs.formats.rows import Rows, equal, split
+from epirun.graphs.formats.source import Source, counted, quoted
+
+MAX_TITLES = 30
+
+# The names of a link's two ends, surest first.
+_END_NAMES = (
+    ("source|src", "target|tgt|trg|dst|dest|destination"),
+    ("from|sender|origin|ego|citing", "to|receiver|recipient|dest|destination|alter|cited"),
+)
+_AFFIX = "(?:node|vertex|user|id|name|label|index)*"
+_COLUMN_WORD = re.compile(
+    "(node|vertex|source|target|from|to|id|index|name|label|person|user|actor|author|friend|contact"
+    "|follower|followee|neighbou?r|parent|child|head|tail|start|end|left|right|first|second"
+    "|infector|infectee|col|column|var|adjacent|quelle|ziel|von|nach|origen|destino)s?"
+)
+_PAIR = re.compile(r"(\D+)(?:0 (?:\1)1|1 (?:\1)2|a \1b|i \1j)|i j|u v")
+_RULE = re.compile(r"[-=:+_]{3,}")
+
+
+@dataclass(frozen=True)
+class Table:
+    names: list[str]
+    """Empty if there is no header."""
+    rows: Rows
+
+
+def plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())
+
+
+def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
+    """The columns whose names say that they are a link's source and target."""
+    keys = [plain(name) for name in names]
+    for pair in _END_NAMES:
+        found = [
+            [j for j, key in enumerate(keys) if re.fullmatch(f"{_AFFIX}({words}){_AFFIX}", key)]
+            for words in pair
+        ]
+        if all(found):
+            return found[0][0], found[1][0]
+    return None
+
+
+def is_pair(first: str, second: str) -> bool:
+    """Whether two names are like `gene1` and `gene2`, or `i` and `j`."""
+    return _PAIR.fullmatch(f"{plain(first)} {plain(second)}") is not None
+
+
+def has_column_word(name: str) -> bool:
+    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)
+    return any(_COLUMN_WORD.fullmatch(word.lower()) for word in words)
+
+
+def comments(source: Source) -> list[str]:
+    """The comment lines at the top of the file, with their marks."""
+    lines = source.text[: 1 << 16].decode(errors="ignore").split("\n")
+    return list(takewhile(lambda line: line[0] in "#%", filter(None, map(str.strip, lines))))
+
+
+def split_header(source: Source, rows: Rows) -> Table:
+    count = _count_headings(source, rows)
+    headings, data = [rows.row(i, limit=1000) for i in range(count)], rows[count:]
+    if not len(data):
+        raise source.error("there is a header but no data below it")
+    at = _best_header(headings, data.width, source.settings.header)
+    skip_titles(source, [rows.lines[i] for i in range(count) if i != at])
+    if at is None:
+        return Table(_commented_header(source, data.width), data)
+    source.details.append(f"header on line {rows.lines[at]}")
+    names = headings[at]
+    if len(names) == data.width - 1 and _is_from_r(source, rows.lines[at]):
+        names = ["", *names]
+    return Table(names, _without_summaries(source, data, headings[at]))
+
+
+def skip_titles(source: Source, lines: Sequence[int]) -> None:
+    if len(lines):
+        source.remarks.append(f"skipped {counted(len(lines), 'title row')} from line {lines[0]}")
+
+
+def _count_headings(source: Source, rows: Rows) -> int:
+    stated, sample = source.settings.header, rows.sample
+    if stated is False:
+        return 0
+    top = range(min(len(sample), MAX_TITLES))
+    named = next((i for i in top if named_ends(sample[i]) and not _recurs(sample, i)), None)
+    count = 0 if named is None else named + 1
+    while count < len(sample) - 1 and count < MAX_TITLES:
+        has_header = named is not None or any(len(row) == rows.width for row in sample[:count])
+        verdict = _is_heading(rows, count, has_header)
+        if stated and not has_header and len(sample[count]) >= rows.width:
+            verdict = True
+        if verdict is None:
+            ways = {"a header": ("header", "true"), "data": ("header", "false")}
+            raise source.doubt(quoted(" ".join(sample[count])), ways, rows.lines[count])
+        if not verdict:
+            break
+        count += 1
+    return count
+
+
+def _recurs(sample: list[list[str]], i: int) -> bool:
+    """Whether a name in row i is also in a later row, which a column's name would not be."""
+    names = {cell for cell in sample[i] if cell and not is_number(cell)}
+    return any(row != sample[i] and not names.isdisjoint(row) for row in sample[i + 1 :])
+
+
+def _is_heading(rows: Rows, i: int, has_header: bool) -> bool | None:
+    """None if row i could as well be data."""
+    row, below = rows.sample[i], rows.sample[i + 1 :]
+    if all(_RULE.fullmatch(cell) for cell in row):
+        return True
+    if is_number(row[0]) or _recurs(rows.sample, i):
+        return False
+    if len(row) != rows.width and not has_header:
+        return True
+    body = below[min(len(below) // 2, MAX_TITLES) :]
+    numeric = [j for j in range(len(row)) if _is_numeric_column(body, j)]
+    worded = [j for j in numeric if not is_number(row[j]) and not re.fullmatch(MISSING, row[j])]
+    if has_header:
+        # A row of units, such as ",,(kg)".
+        return bool(worded) and all(not cell or cell[0] in "([" for cell in row)
+    if worded and not any(is_number(cell) for cell in row[1:2]):
+        return True
+    if not row[0] and rows.width > 2 and all(other[0] for other in body):
+        return True
+    return False if numeric else _is_text_heading(rows, i)
+
+
+def _is_numeric_column(body: list[list[str]], j: int) -> bool:
+    cells = [row[j] for row in body if j < len(row) and not re.fullmatch(MISSING, row[j])]
+    return sum(map(is_number, cells)) > len(cells) * 0.7
+
+
+def _is_text_heading(rows: Rows, i: int) -> bool | None:
+    """Judges a row of text above columns of text."""
+    row, below = rows.sample[i], rows.sample[i + 1 :]
+
+    def stem(name: str) -> str:
+        return re.sub(r"\d+", "0", name) if len(name) > 1 else "a letter"
+
+    if any(stem(cell) in {stem(name) for name in other} for other in below for cell in row):
+        return False
+    if len(row) > 1 and (is_pair(*row[:2]) or all(map(has_column_word, row[:2]))):
+        return True
+    return False if any(equal(rows.cells, cell).sum() > 1 for cell in row[:2]) else None
+
+
+def _best_header(headings: list[list[str]], width: int, stated: bool | None) -> int | None:
+    places = range(len(headings))
+    named = [i for i in places if named_ends(headings[i])]
+    fitting = [i for i in places if len(headings[i]) == width and not _RULE.match(headings[i][-1])]
+    worded = [i for i in fitting if headings[i][-1][0] not in "(["]
+    short = [i for i in places[-1:] if stated or len(headings[i]) == width - 1 > 1]
+    return next((found[-1] for found in (named, worded, fitting, short) if found), None)
+
+
+def _is_from_r(source: Source, line: int) -> bool:
+    """R's write.table quotes the header, and gives no name to its column of row names."""
+    return line == 1 and source.text.startswith(b'"')
+
+
+def _commented_header(source: Source, width: int) -> list[str]:
+    if source.settings.header is False:
+        return []
+    for comment in reversed(comments(source)):
+        text = re.sub(r"^[#%\s]+([\w ]+:)?", "", comment).replace('"', "")
+        separator = next((mark for mark in "\t;,|" if mark in text), " ")
+        rows = split(source, f"{text}\n".encode(), separator)
+        names = rows.row(0) if len(rows) else []
+        ends = named_ends(names) or any(map(is_pair, names, names[1:]))
+        worded = names and all(map(has_column_word, names[: 2 if separator == " " else 1]))
+        # A sentence may have "from" and "to" in it, but seldom side by side.
+        if len(names) == width and (worded or (ends and (separator != " " or _adjacent(names)))):
+            source.details.append("header in a comment")
+            return names
+    return []
+
+
+def _adjacent(names: list[str]) -> bool:
+    ends = named_ends(names)
+    return ends is None or abs(ends[0] - ends[1]) == 1
+
+
+def _without_summaries(source: Source, data: Rows, header: list[str]) -> Rows:
+    """Drops the header where joined files repeat it, and a last row of totals."""
+    repeated = equal(data.column(0), header[0])
+    if len(header) > 1 and repeated.any():
+        repeated &= equal(data.column(1), header[1])
+        if repeated.any() and not repeated.all():
+            source.remarks.append(f"skipped the header again on line {data.lines[repeated][0]}")
+            data = data[~repeated]
+    last = data.row(len(data) - 1)
+    total = re.fullmatch(r"(grand)?(totals?|sum|summe)", plain(last[0]))
+    if total and len(data) > 1 and equal(data.cells, last[0]).sum() == 1:
+        source.remarks.append(f"skipped the totals on line {data.lines[-1]}")
+        return data[:-1]
+    return data

@@ -1,0 +1,169 @@
+"""From the names that a file gives its nodes to node numbers."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import overload
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from epirun.graphs.formats.numbers import MISSING, WHOLE, Floats, doubtful_comma, floats
+from epirun.graphs.formats.rows import Integers, Mask, as_mask, equal, matching
+from epirun.graphs.formats.source import Source, counted, quoted, setting
+
+
+@dataclass(frozen=True)
+class Numerals(Sequence[str]):
+    """The labels "1", "2" and so on, which take no memory however many are declared."""
+
+    numbers: range
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __iter__(self) -> Iterator[str]:
+        return map(str, self.numbers)
+
+    @overload
+    def __getitem__(self, index: int) -> str: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Numerals": ...
+    def __getitem__(self, index: int | slice) -> "str | Numerals":
+        found = self.numbers[index]
+        return Numerals(found) if isinstance(found, range) else str(found)
+
+
+@dataclass(frozen=True)
+class NodeSet:
+    labels: Sequence[str]
+    attributes: Mapping[str, Floats] = field(default_factory=dict)
+
+
+def numbered(n: int, first: int = 1) -> NodeSet:
+    return NodeSet(Numerals(range(first, first + n)))
+
+
+def as_cells(texts: Sequence[str]) -> pa.Array:
+    return pa.array(texts, pa.string())
+
+
+def encode(*columns: pa.Array) -> tuple[list[Integers], pa.Array]:
+    """Each column as places in the sorted names: whole numbers by value, then the rest.
+
+    Sorting makes the graph the same whatever the order of the rows.
+    """
+    numbers = [_small_numbers(column, sum(map(len, columns))) for column in columns]
+    codes = [column for column in numbers if column is not None]
+    if len(codes) == len(columns):
+        # A table indexed by the number itself is several times faster than hashing the text.
+        present = np.zeros(max(column.max() for column in codes) + 1, dtype=bool)
+        for column in codes:
+            present[column] = True
+        place = np.cumsum(present, dtype=np.int32) - 1
+        names = pa.array(np.flatnonzero(present)).cast(pa.string())
+    else:
+        encoded = pa.concat_arrays(columns).dictionary_encode()
+        codes = np.split(np.asarray(encoded.indices), np.cumsum([len(c) for c in columns[:-1]]))
+        names = encoded.dictionary
+        digits = pc.if_else(pc.ascii_is_decimal(names), pc.binary_length(names), 2**31 - 1)
+        keys = pa.table({"digits": digits, "name": names})
+        order = np.asarray(pc.sort_indices(keys, [(key, "ascending") for key in keys.column_names]))
+        place = np.empty(len(order), dtype=np.int32)
+        place[order] = np.arange(len(order))
+        names = names.take(order)
+    return [place[column] for column in codes], names
+
+
+def _small_numbers(column: pa.Array, total: int) -> Integers | None:
+    """The values, if each cell is the one way to write a whole number of moderate size."""
+    if not pc.all(pc.ascii_is_decimal(column)).as_py():
+        return None
+    lengths = np.asarray(pc.binary_length(column))
+    if lengths.max() > 9 or (as_mask(pc.starts_with(column, "0")) & (lengths > 1)).any():
+        return None
+    numbers: Integers = np.asarray(column.cast(pa.int32()))
+    return numbers if numbers.max() < 10 * total + 1000 else None
+
+
+def name_nodes(
+    source: Source, columns: Sequence[pa.Array], lines: Integers
+) -> tuple[NodeSet, list[Integers]]:
+    """The nodes that the cells name, and the node of each cell. `lines` has a line a cell."""
+    codes, names = encode(*columns)
+    if _small_numbers(names, 10**9) is None:
+        for faulty, problem in _faults(source, names):
+            found = [
+                (i, c[i]) for c in codes if faulty.any() for i in np.flatnonzero(faulty[c])[:1]
+            ]
+            if found:
+                i, name = min(found)
+                raise source.error(problem.replace("NAME", quoted(names[name].as_py())), lines[i])
+        _remark_on_lookalikes(source, names)
+    return NodeSet(names.to_pylist()), codes
+
+
+def _faults(source: Source, names: pa.Array) -> Iterator[tuple[Mask, str]]:
+    yield equal(names, ""), "a link needs two nodes, and one is missing here"
+    yield matching(names, r"(?s).*\n.*"), "the name NAME runs over a line break; check its quotes"
+    if not source.settings.separator and matching(names, WHOLE).mean() > 0.2:
+        yield (
+            matching(names, r"\d+(?:(?:[,;|\s]+)[\d.]+)+"),
+            "NAME can be read as several numbers or as one name; use one separator throughout,"
+            f" or confirm the name with a setting such as {setting('separator', 'comma')}",
+        )
+
+
+def _remark_on_lookalikes(source: Source, names: pa.Array) -> None:
+    """Tells of names that differ only in case, padding zeros, stray marks or a comment."""
+    keys = pc.utf8_lower(pc.utf8_normalize(names, "NFKC"))
+    stray = r"""^[\s"'(\[]+|\s#.*|\.0*$|[\s"',;:)\]]+$|^0+\B"""
+    codes = np.asarray(pc.replace_substring_regex(keys, stray, "").dictionary_encode().indices)
+    counts = np.bincount(codes)
+    if counts.max() > 1:
+        first, second = names.filter(codes == counts.argmax())[:2].to_pylist()
+        source.remarks.append(
+            f"kept apart {counts[counts > 1].sum():,} names that look alike,"
+            f" such as {quoted(first)} and {quoted(second)}"
+        )
+
+
+def declare(
+    source: Source,
+    ids: Sequence[str],
+    values: Mapping[str, Sequence[str]],
+    ends: pa.Array,
+    label_keys: Sequence[str] = ("label", "name"),
+) -> tuple[NodeSet, Integers]:
+    """The nodes of a file that lists them, in its order, and the number of each link end.
+
+    `ids` are distinct, and `values` has a cell a node for each attribute.
+    """
+    encoded = pa.concat_arrays([as_cells(ids), ends.cast(pa.string())]).dictionary_encode()
+    strangers = encoded.dictionary[len(ids) :].to_pylist()
+    if strangers and ids:
+        source.remarks.append(
+            f"added {counted(len(strangers), 'node')} that links name but the list of nodes"
+            f" lacks, such as {quoted(strangers[0])}"
+        )
+    attributes = {}
+    for key, cells in values.items():
+        if (numbers := _attribute(as_cells([*cells, *[""] * len(strangers)]))) is not None:
+            attributes[key] = numbers
+    labels = [*ids, *strangers]
+    for key in (key for wanted in label_keys for key in values if key.lower() == wanted):
+        names = [name or id_ for name, id_ in zip(values[key], ids, strict=True)] + strangers
+        if len(set(names)) == len(names):
+            labels = names
+            source.details.append(f"nodes named by {quoted(key)}")
+            break
+        source.remarks.append(f"named the nodes by their ids, as some share a {quoted(key)}")
+    return NodeSet(labels, attributes), np.asarray(encoded.indices)[len(ids) :]
+
+
+def _attribute(cells: pa.Array) -> Floats | None:
+    missing = matching(cells, MISSING)
+    if missing.all() or len(doubtful_comma(cells)):
+        return None
+    numbers = floats(pc.if_else(missing, "nan", cells))
+    return None if np.isnan(numbers[~missing]).any() else numbers

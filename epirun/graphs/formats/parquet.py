@@ -1,0 +1,52 @@
+"""An edge list or contact list in Parquet."""
+
+from functools import cache
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from epirun.graphs.formats.edge_list import read_columns
+from epirun.graphs.formats.ends import Columns
+from epirun.graphs.formats.listing import Listing
+from epirun.graphs.formats.source import MAX_BYTES, Source, quoted
+
+_DAMAGE = (OSError, ValueError, TypeError, NotImplementedError, LookupError, pa.ArrowCapacityError)
+
+
+def read(source: Source) -> Listing:
+    """The number in an error is that of the row, from 1."""
+    table = _load(source)
+    if table.num_rows == 0 or table.num_columns < 2:
+        raise source.error("the table needs two columns and at least one row")
+
+    @cache
+    def cells(j: int) -> pa.Array:
+        if j >= table.num_columns:
+            raise source.error(f"the table has no column {j + 1}")
+        try:
+            text = table.column(j).cast(pa.large_string()).combine_chunks()
+        except _DAMAGE:
+            name = quoted(table.column_names[j])
+            raise source.error(f"column {name} holds neither text nor numbers") from None
+        source.check_size(text.nbytes, MAX_BYTES // 3)
+        return pc.utf8_trim_whitespace(text.fill_null("").cast(pa.string()))
+
+    rows = np.arange(1, table.num_rows + 1, dtype=np.int32)
+    source.details.append("Parquet")
+    return read_columns(source, Columns(table.column_names, table.num_columns, cells, rows))
+
+
+def _load(source: Source) -> pa.Table:
+    try:
+        file = pq.ParquetFile(pa.BufferReader(source.data))
+        groups = [file.metadata.row_group(i) for i in range(file.num_row_groups)]
+        source.check_size(sum(group.total_byte_size for group in groups))
+        source.check_size(sum(4 * group.num_rows * group.num_columns for group in groups))
+        table = file.read()
+        table.validate(full=True)
+    except _DAMAGE as error:
+        detail = quoted(str(error).partition("\n")[0])
+        raise source.error(f"this Parquet file is damaged ({detail}); get a fresh copy") from None
+    return table

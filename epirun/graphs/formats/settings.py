@@ -1,0 +1,55 @@
+"""What a user can say about how to read a graph file."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from epirun.graphs.formats.registry import FORMATS, format_named
+from epirun.options import Count, Flag, Options
+
+SEPARATORS = {"tab": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+def _separator(name: str) -> str:
+    separator = SEPARATORS.get(name.lower(), "\t" if name == r"\t" else name)
+    if len(separator) != 1 or not separator.isascii() or separator in '"\r\n\0':
+        raise ValueError(f"must be one ASCII character, or one of {', '.join(SEPARATORS)}")
+    return separator
+
+
+def _encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise ValueError("is not a known encoding; examples are cp1251 and shift_jis") from None
+    return name
+
+
+def _as_text(value: object) -> object:
+    return str(value) if type(value) is int else value
+
+
+FormatName = Annotated[
+    str, AfterValidator(format_named), Field(json_schema_extra={"examples": [*FORMATS]})
+]
+
+
+class Settings(Options):
+    format: FormatName | None = None
+    """The format, where the content leaves a doubt."""
+    directed: Flag = False
+    """Whether a link transmits from its source to its target only."""
+    weight: Flag | Count | str = False
+    """The column or attribute that scales a link's rate; `true` for a third column."""
+    columns: tuple[Count | str, Count | str] | None = None
+    """The two columns that hold a link's ends, by name or by number from 1."""
+    header: Flag | None = None
+    """Whether the first row of a table is a header."""
+    separator: Annotated[str, AfterValidator(_separator)] | None = None
+    """What separates the columns: tab, space, comma, semicolon or any one character."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark of the weights."""
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
+    """The code page of a file that is not in Unicode, such as cp1251."""
+    part: Annotated[str, BeforeValidator(_as_text)] | None = None
+    """Which file of an archive, variable of a Matlab file or graph of several to read."""
