@@ -169,7 +169,7 @@ def _rough_counts(infection: Keyed, rule: Attempts) -> tuple[Floats, Floats]:
         return grid, below[pick]
     if rule == "hazard":
         return grid, np.where(below < -3, below, np.log(np.maximum(-above, 1e-9)))[pick]
-    # U(t) ≈ F(t) t / E[min(T, t)], which is exact for small t, for large t and for a Poisson process.
+    # U(t) ≈ F(t) t / E[min(T, t)], exact for small t, for large t and for a Poisson process.
     partial_mean = np.concatenate(([-np.inf], np.logaddexp.accumulate(log_mass + s)))
     limited = np.logaddexp(partial_mean[pick], grid + above[pick])
     return grid, below[pick] + grid - limited

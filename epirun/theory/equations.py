@@ -71,35 +71,56 @@ def arc_attempts(epidemic: Epidemic, tau: float) -> Floats:
 
 
 def nimfa(epidemic: Epidemic, attempts: Floats) -> Balance:
-    """Node i is infected δ_i v_i times in a unit of time, and makes m_ij attempts on j each time."""
+    """Node i is infected at the rate δ_i v_i, and makes m_ij attempts on j each time."""
     graph, factors = epidemic.graph, curing_factors(epidemic)
     waiting = sum(law.mean for law in (epidemic.latency, epidemic.immunity) if law is not None)
     if epidemic.rates is not None:
         attempts = attempts * factors[graph.sources]
-    return Balance(_inflow(graph, attempts), factors, 1 + epidemic.delta * factors * waiting)
+    return Balance(inflow(graph, attempts), factors, 1 + epidemic.delta * factors * waiting)
 
 
 def bursts(epidemic: Epidemic, period: float) -> Balance:
     """Equation 9 of Liu and Van Mieghem (2018), for the state just after a burst."""
     graph = epidemic.graph
-    exposure = period * _curing_rates(epidemic)
+    exposure = period * curing_rates(epidemic)
     stay = np.exp(-exposure)
-    return Balance(_inflow(graph, stay[graph.sources]), -np.expm1(-exposure), stay, True)
+    return Balance(inflow(graph, stay[graph.sources]), -np.expm1(-exposure), stay, True)
 
 
 def steps(epidemic: Epidemic) -> Balance:
     """Equation 4 of Givan et al. (2011), or its like without infection in the step of curing."""
-    graph, cure = epidemic.graph, _curing_rates(epidemic)
-    chances = epidemic.beta * (np.ones(1) if graph.weights is None else graph.weights)
+    graph, cure = epidemic.graph, curing_rates(epidemic)
     hold = 1 - cure if epidemic.same_step else np.ones(graph.n)
-    return Balance(_inflow(graph, chances), cure, hold, True)
+    return Balance(inflow(graph, link_rates(epidemic)), cure, hold, True)
 
 
-def _curing_rates(epidemic: Epidemic) -> Floats:
+def compartments(epidemic: Epidemic) -> list[str]:
+    later = {"e": "exposed", "r": "recovered"}
+    return ["prevalence", "susceptible", *(later[s] for s in epidemic.model if s in later)]
+
+
+def first_state(epidemic: Epidemic) -> Floats:
+    """A row for each of `compartments`, and a column for each node. Immune nodes are in none."""
+    n, initial = epidemic.graph.n, epidemic.initial or epidemic.share(1)
+    pool = np.arange(n) if initial.pool is None else initial.pool
+    state = np.zeros((len(compartments(epidemic)), n))
+    state[1, slice(None) if epidemic.active is None else epidemic.active] = 1
+    state[0, pool] = initial.count / len(pool)
+    state[1, pool] = 1 - state[0, pool]
+    return state
+
+
+def link_rates(epidemic: Epidemic) -> Floats:
+    weights = epidemic.graph.weights
+    return epidemic.beta * (np.ones(1) if weights is None else weights)
+
+
+def curing_rates(epidemic: Epidemic) -> Floats:
     return curing_factors(epidemic) * (0 if epidemic.model == "si" else epidemic.delta)
 
 
-def _inflow(graph: Graph, values: Floats) -> "csr_array":
+def inflow(graph: Graph, values: Floats) -> "csr_array":
+    """The transpose of `arc_matrix`, whose row j is what reaches node j."""
     matrix = arc_matrix(graph, values)
     if graph.directed or len(values) > 1:
         matrix = matrix.T.tocsr()

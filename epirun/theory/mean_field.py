@@ -1,16 +1,18 @@
-"""Mean-field thresholds and steady states.
+"""Mean-field thresholds, steady states and curves.
 
 Each `check_*` raises the `NotApplicable` that its function would, without computing anything.
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from epirun.errors import NotApplicable, OptionError
 from epirun.spec.epidemic import Epidemic
-from epirun.theory import equations
+from epirun.theory import equations, nimfa_curve, recursion
 from epirun.theory.attempts import endless, paces, proportional
 from epirun.theory.fixed_point import solve
 from epirun.theory.numerics import crossing
@@ -29,8 +31,7 @@ class SteadyState:
 
 
 def check_threshold(epidemic: Epidemic) -> None:
-    if epidemic.fractional:
-        raise NotApplicable("there is no mean field in fractional time; use exact or simulation")
+    _check_time(epidemic)
     if epidemic.model == "si":
         raise NotApplicable("SI has no threshold, as nobody is cured")
     if epidemic.recurrent and endless(epidemic.infection, epidemic.curing, epidemic.attempts):
@@ -48,6 +49,19 @@ def check_steady(epidemic: Epidemic) -> None:
 
 def check_tau_for_prevalence(epidemic: Epidemic) -> None:
     check_steady(epidemic)
+
+
+def check_curve(epidemic: Epidemic) -> None:
+    _check_time(epidemic)
+    if not (epidemic.markovian or _synchronous(epidemic)):
+        raise NotApplicable(
+            "mean-field curves need a Markovian process, or else α = inf in SIS, SI or SIR with "
+            "exponential curing, renewed attempts and equal weights"
+        )
+
+
+def check_peak(epidemic: Epidemic) -> None:
+    check_curve(epidemic)
 
 
 def threshold(epidemic: Epidemic) -> float:
@@ -125,10 +139,36 @@ def tau_for_prevalence(epidemic: Epidemic, prevalence: float) -> float:
     if atomic(epidemic.infection) and abs(reached(tau) - prevalence) > 1e-6:
         raise OptionError(
             "target_prevalence",
-            f"with these laws the mean-field prevalence jumps past {prevalence:g} at τ = {tau:.6g}; "
-            "give tau",
+            f"the mean-field prevalence jumps past {prevalence:g} at τ = {tau:.6g}; give tau",
         )
     return tau
+
+
+def curve(epidemic: Epidemic, times: ArrayLike) -> Mapping[str, Floats]:
+    """The share of all nodes in each compartment of the model. Immune nodes are in none."""
+    check_curve(epidemic)
+    distinct, place = np.unique(np.asarray(times, dtype=np.float64), return_inverse=True)
+    shares = (recursion if _synchronous(epidemic) else nimfa_curve).shares(epidemic, distinct)
+    return dict(zip(equations.compartments(epidemic), shares[:, place], strict=True))
+
+
+def peak(epidemic: Epidemic, t_max: float) -> tuple[float, float]:
+    """The time and height of the highest prevalence up to `t_max`.
+
+    A curve that rises to a plateau peaks at its end.
+    """
+    check_peak(epidemic)
+    method = recursion.peak if _synchronous(epidemic) else nimfa_curve.peak
+    return method(epidemic, t_max)
+
+
+def _check_time(epidemic: Epidemic) -> None:
+    if epidemic.fractional:
+        raise NotApplicable("there is no mean field in fractional time; use exact or simulation")
+
+
+def _synchronous(epidemic: Epidemic) -> bool:
+    return epidemic.time == "discrete" or equations.burst_period(epidemic) is not None
 
 
 def _largest_tau(epidemic: Epidemic) -> float:

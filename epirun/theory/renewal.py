@@ -91,7 +91,7 @@ def _later(keyed: Keyed, curing: Law, rate: float, first: float) -> float:
 
 @lru_cache(maxsize=256)
 def _lumps(keyed: Keyed, level: int, size: int) -> tuple[Floats, Floats]:
-    """A level's later attempts, `size` lattice points together: ln of their mean time, and number."""
+    """A level in lumps of `size` points: ln of each one's mean time, and its later attempts."""
     times, counts = (column[_POINTS // 4 + 1 :] for column in _lattice(keyed, level))
     attempts = np.diff(counts, prepend=_lattice(keyed, level - 1)[1][-1]).reshape(-1, size)
     weights = np.abs(attempts) + 1e-300
