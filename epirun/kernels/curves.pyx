@@ -11,9 +11,9 @@ cdef struct Sum:
     double squares
 
 cdef struct Row:
-    Sum alive, infected, exposed, recovered, affected
+    Sum alive, infected, exposed, recovered, affected, cut
 
-NAMES = ("alive", "infected", "exposed", "recovered", "affected")
+NAMES = ("alive", "infected", "exposed", "recovered", "affected", "cut")
 
 
 cdef inline void add(Sum* sum, double count) noexcept nogil:
@@ -33,7 +33,8 @@ def sum_curves(Process process, realizations, times, stretches=None, double hori
     """For each count, its sum and its sum of squares over the realizations, a row a time.
 
     `affected` counts the nodes in E, I or R. With `stretches`, one a realization, each is seen at
-    the ascending `times` multiplied by its own, but never later than `horizon`.
+    the ascending `times` multiplied by its own, but never later than `horizon`; `cut` counts
+    those that this stopped while they were alive.
     """
     cdef const double[::1] clock = process.clock(times)
     cdef const double[::1] own = stretches
@@ -59,6 +60,7 @@ def sum_curves(Process process, realizations, times, stretches=None, double hori
                         break
                     process.advance(time, NO_LEVEL)
                 add_counts(&running[at], process)
+                add(&running[at].cut, time == horizon and process.infected + process.exposed > 0)
             changes += process.changes
 
     totals = sums.base[0] + np.cumsum(sums.base[1], axis=0)

@@ -1,0 +1,163 @@
+"""The measure `curve`: the mean course of the epidemic, with no reinfection of the last node."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epirun.errors import OptionError
+from epirun.kernels.choice import process_for
+from epirun.kernels.control import Block
+from epirun.kernels.curves import sum_curves
+from epirun.measures.forecast import Forecast
+from epirun.measures.fractional import markov_times
+from epirun.measures.measure import Measure, Outcome, Point, Rows, Schema
+from epirun.measures.series import Floats
+from epirun.measures.tasks import Solution, add_up, simulate, solve
+from epirun.measures.times import Times
+from epirun.measures.unit import Cost, Job, Result, Task
+from epirun.options import Positive
+from epirun.spec.epidemic import Epidemic, Initial
+from epirun.theory import exact, mean_field
+
+DEFAULT_REALIZATIONS = 1000
+HORIZON_FACTOR = 1000
+
+
+def started(epidemic: Epidemic) -> Epidemic:
+    """Unless the spec says otherwise, SIS starts from all nodes and the other models from one."""
+    default = epidemic.share(1) if epidemic.model == "sis" else Initial(1, epidemic.active)
+    return epidemic if epidemic.initial else replace(epidemic, initial=default)
+
+
+def compartments(epidemic: Epidemic) -> list[str]:
+    """Those that have a column beside `prevalence`."""
+    names = {"susceptible": epidemic.model != "sis", "exposed": "e" in epidemic.model}
+    return [name for name, has in (names | {"recovered": "r" in epidemic.model}).items() if has]
+
+
+class Curve(Measure):
+    """The mean prevalence against time."""
+
+    name = "curve"
+
+    t_max: Positive | None = None
+    """The last time: 20 mean infectious periods."""
+    dt: Positive | None = None
+    """The time between rows: 1/200 of `t_max`, or one step in discrete time."""
+    horizon: Positive | None = None
+    """In fractional time of the `power` form, the longest Markov time simulated: 1000 `t_max`."""
+
+    def schemas(self, epidemic: Epidemic) -> Mapping[str, Schema]:
+        means = ["prevalence", "survival", "prevalence_surviving", *compartments(epidemic)]
+        names = ["t", *(name + ending for name in means for ending in ("", "_se"))]
+        if epidemic.fractional:
+            names.append("horizon_error")
+        return {self.name: dict.fromkeys(names, float)}
+
+    def times(self, epidemic: Epidemic) -> Times:
+        if self.horizon and (epidemic.fractional or (1, None))[1] != "power":
+            raise OptionError(
+                f"measure.{self.name}.horizon", "has no effect but with fractional form: power"
+            )
+        return Times.of(epidemic, self.name, self.t_max or 20 / epidemic.delta, self.dt)
+
+    def simulation(self, point: Point) -> Task[Outcome]:
+        epidemic, times = started(point.epidemic), self.times(point.epidemic)
+        job = SumCurves(times, self.horizon)
+        results = yield from simulate(job, replace(point, epidemic=epidemic), DEFAULT_REALIZATIONS)
+        return self._outcome(epidemic, times, mean_curves(add_up(results), epidemic))
+
+    def mean_field(self, point: Point) -> Task[Outcome]:
+        epidemic, times = started(point.epidemic), self.times(point.epidemic)
+        mean_field.check_curve(epidemic)
+        return self._outcome(epidemic, times, (yield from solve(MeanFieldCurve(times), epidemic)))
+
+    def exact(self, point: Point) -> Task[Outcome]:
+        epidemic, times = started(point.epidemic), self.times(point.epidemic)
+        exact.check(epidemic, "curve")
+        return self._outcome(epidemic, times, (yield from solve(ExactCurve(times), epidemic)))
+
+    def _outcome(self, epidemic: Epidemic, times: Times, curves: Rows) -> Outcome:
+        columns = self.schemas(epidemic)[self.name]
+        rows = {name: values for name, values in curves.items() if name in columns}
+        notices: tuple[str, ...] = ()
+        errors = rows.get("prevalence_se", np.inf)
+        if np.any(rows.get("horizon_error", 0) > np.max(errors)):
+            notices = ("horizon_error exceeds the standard error; raise horizon",)
+        return Outcome({self.name: [{"t": times.values, **rows}]}, notices)
+
+
+@dataclass(frozen=True)
+class SumCurves(Job):
+    name = "curve"
+    times: Times
+    horizon: float | None = None
+
+    def run(self, epidemic: Epidemic, block: Block) -> Result:
+        times, stretches = self.times.values, None
+        if epidemic.fractional:
+            times, stretches = markov_times(*epidemic.fractional, times, block)
+        process = process_for(epidemic, block)
+        sums = sum_curves(process, block.realizations, times, stretches, self._horizon(epidemic))
+        return sums | {"realizations": np.array(len(block.realizations))}
+
+    def cost(self, epidemic: Epidemic, realizations: int) -> Cost:
+        forecast, duration = Forecast.of(epidemic), self.times.t_max
+        if math.isfinite(horizon := self._horizon(epidemic)) and epidemic.fractional:
+            duration *= (horizon / duration) ** (1 - epidemic.fractional[0])
+        initial = epidemic.initial.count if epidemic.initial else 1
+        illnesses = forecast.illnesses(duration, initial) + len(self.times) / 4
+        cost = forecast.cost(illnesses, realizations, max(initial, forecast.infected))
+        return replace(cost, disk=96.0 * len(self.times))
+
+    def _horizon(self, epidemic: Epidemic) -> float:
+        if epidemic.fractional and epidemic.fractional[1] == "power":
+            return self.horizon or HORIZON_FACTOR * self.times.t_max
+        return math.inf
+
+
+def mean_curves(sums: Result, epidemic: Epidemic) -> dict[str, Floats]:
+    """The columns of `curve`, from the sums of `SumCurves`."""
+    n, count = epidemic.graph.n, float(sums["realizations"])
+    curves = {"horizon_error": sums["cut"][:, 0] / count}
+    for name, source, samples, scale in (
+        ("prevalence", "infected", count, n),
+        ("survival", "alive", count, 1),
+        ("prevalence_surviving", "infected", sums["alive"][:, 0], n),
+        ("exposed", "exposed", count, n),
+        ("recovered", "recovered", count, n),
+        ("susceptible", "affected", count, n),
+    ):
+        total, squares = sums[source].T
+        with np.errstate(divide="ignore", invalid="ignore"):
+            mean = total / samples
+            variance = np.maximum(squares / samples - mean**2, 0) / (samples - 1)
+        curves[name] = mean / scale
+        curves[f"{name}_se"] = np.sqrt(np.where(samples > 1, variance, np.nan)) / scale
+    curves["susceptible"] = epidemic.share(1).count / n - curves["susceptible"]
+    return curves
+
+
+@dataclass(frozen=True)
+class MeanFieldCurve(Solution):
+    name = "curve-mean-field"
+    times: Times
+
+    def solve(self, epidemic: Epidemic) -> Mapping[str, ArrayLike]:
+        return mean_field.curve(epidemic, self.times.values)
+
+
+@dataclass(frozen=True)
+class ExactCurve(Solution):
+    name = "curve-exact"
+    times: Times
+
+    def solve(self, epidemic: Epidemic) -> Mapping[str, ArrayLike]:
+        curves = exact.curve(epidemic, self.times.values)
+        return {"horizon_error" if name == "error" else name: v for name, v in curves.items()}
+
+    def cost(self, epidemic: Epidemic, realizations: int) -> Cost:
+        return Cost(*exact.cost(epidemic, "curve", self.times.t_max))

@@ -1,0 +1,75 @@
+"""What a simulation will cost, to a factor of a few, from the epidemic alone."""
+
+import math
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+from epirun.graphs.graph import Graph
+from epirun.measures.unit import Cost
+from epirun.spec.epidemic import Epidemic
+from epirun.theory.attempts import rough_attempts
+
+# Seconds on the nominal machine.
+_ILLNESS = 5e-8
+_ATTEMPT = 2e-8
+_LINK = 4e-9
+_MARKOV_SHARE = 0.15
+_START = 3e-7
+_UNIT = 1e-3
+# Beyond this many arcs a graph leaves the cache, and all of it costs twice as much.
+_CACHED_ARCS = 1e6
+
+_neighbour_degrees: WeakKeyDictionary[Graph, float] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Forecast:
+    epidemic: Epidemic
+    attempts: float
+    """By one node, in one illness."""
+
+    @classmethod
+    def of(cls, epidemic: Epidemic) -> "Forecast":
+        degree = _neighbour_degree(epidemic.graph)
+        per_link = rough_attempts(epidemic) if degree else 0.0
+        return cls(epidemic, degree * (per_link if epidemic.recurrent else min(per_link, 1)))
+
+    @property
+    def infected(self) -> float:
+        """In the steady state, or ever where there is none."""
+        n = self.epidemic.graph.n
+        if self.attempts <= 1:
+            return min(1 / max(1 - self.attempts, 1e-9), math.sqrt(n))
+        return max(n * (1 - 1 / self.attempts), math.sqrt(n))
+
+    def illnesses(self, duration: float, initial: int) -> float:
+        """In one realization with no reinfection, which may die out at once."""
+        escapes = 1 - self.attempts**-initial if self.attempts > 1 else 0.0
+        turnover = max(1, duration * self.epidemic.delta) if self.epidemic.recurrent else 1
+        return 2 * initial + max(escapes * turnover, 1) * self.infected
+
+    def cost(self, illnesses: float, realizations: int, most_infected: float) -> Cost:
+        """Of realizations that each see this many illnesses, and this many at one time."""
+        epidemic, graph = self.epidemic, self.epidemic.graph
+        illness = _ILLNESS + _ATTEMPT * self.attempts
+        if graph.weights is not None or epidemic.infection.family not in ("exponential", "weibull"):
+            illness += _LINK * _neighbour_degree(graph)
+        pending = 1 + self.attempts * min(1, len(graph.targets) / most_infected / self._degree)
+        if epidemic.model == "sis" and epidemic.markovian and graph.weights is None:
+            illness, pending = illness * _MARKOV_SHARE, 0
+        if len(graph.targets) > _CACHED_ARCS:
+            illness *= 2
+        seconds = _UNIT + 1e-8 * graph.n + realizations * (_START + illnesses * illness)
+        return Cost(seconds, memory=16 * graph.n + 20 * pending * most_infected)
+
+    @property
+    def _degree(self) -> float:
+        return _neighbour_degree(self.epidemic.graph) or 1.0
+
+
+def _neighbour_degree(graph: Graph) -> float:
+    """The mean degree of a node that was reached along a link, as infected nodes are."""
+    if graph not in _neighbour_degrees:
+        degrees = graph.degrees
+        _neighbour_degrees[graph] = int(degrees @ degrees) / max(len(graph.targets), 1)
+    return _neighbour_degrees[graph]

@@ -1,0 +1,176 @@
+"""Three ways to decide how long a steady-state realization runs.
+
+Each returns batches: for every field of `kernels.batches`, a row a realization.
+"""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from epirun.kernels.batches import run_batches
+from epirun.kernels.choice import process_for
+from epirun.kernels.control import Block
+from epirun.measures.forecast import Forecast
+from epirun.measures.series import inefficiency, variance_of_mean
+from epirun.measures.unit import Cost, Job, Result
+from epirun.spec.epidemic import Epidemic
+
+BATCHES = 128
+STARTS = (0.1, 1.0)
+"""The shares infected at first in even and in odd realizations, unless `initial` is given."""
+
+_SETTLED_INEFFICIENCY = 3
+_LEAST_PILOT_CHANGES = 20_000
+_CROSSING_CHANGES = 100_000
+_CROSSING_GAP = 1e-4
+
+Walk = Callable[[int, float], Result]
+"""Takes a realization on by some batches of some length."""
+
+
+def periodic(epidemic: Epidemic) -> bool:
+    """Whether all attempts fall in common bursts."""
+    bursts = epidemic.infection.family == "fixed" and epidemic.tau > 0
+    return bursts and epidemic.model == "sis" and epidemic.graph.weights is None
+
+
+def walk_of(epidemic: Epidemic, block: Block, realization: int) -> Walk:
+    initial = epidemic.initial or epidemic.share(STARTS[realization % 2])
+    process = process_for(replace(epidemic, initial=initial), block)
+    process.begin(realization)
+    return partial(run_batches, process, periodic=periodic(epidemic))
+
+
+@dataclass(frozen=True)
+class SteadyJob(Job):
+    @abstractmethod
+    def follow(self, epidemic: Epidemic, block: Block, realization: int) -> Result:
+        """One realization's batches, with `spent`, all the state changes that they took."""
+
+    @abstractmethod
+    def illnesses(self, forecast: Forecast) -> float: ...
+
+    def run(self, epidemic: Epidemic, block: Block) -> Result:
+        return _stack([self.follow(epidemic, block, number) for number in block.realizations])
+
+    def cost(self, epidemic: Epidemic, realizations: int) -> Cost:
+        forecast, n = Forecast.of(epidemic), epidemic.graph.n
+        cost = forecast.cost(n + self.illnesses(forecast), realizations, n)
+        return replace(cost, disk=48.0 * BATCHES * realizations)
+
+
+@dataclass(frozen=True)
+class ToPrecision(SteadyJob):
+    """A pilot, which is also the burn-in, fixes the length before any kept data is seen.
+
+    Stopping when the running error looks small would favour the stretches that fluctuate least,
+    and give errors that are too small.
+    """
+
+    name = "steady"
+    precision: float
+    max_changes: int
+
+    def follow(self, epidemic: Epidemic, block: Block, realization: int) -> Result:
+        walk, length = walk_of(epidemic, block, realization), _first_length(epidemic)
+        spent = walk(BATCHES // 2, length)["changes"].sum()
+        while True:
+            pilot = walk(BATCHES, length)
+            changes = pilot["changes"].sum()
+            spent += changes
+            enough = changes >= _LEAST_PILOT_CHANGES
+            settled = enough and inefficiency(pilot["mean"]) <= _SETTLED_INEFFICIENCY
+            if settled or spent + 6 * changes > self.max_changes:
+                break
+            length *= 2 if 4 * changes >= _LEAST_PILOT_CHANGES else 8
+
+        error = math.sqrt(variance_of_mean(pilot["mean"])) / pilot["mean"].mean()
+        affordable = max(1, (self.max_changes - spent) / max(changes, 1))
+        wanted = max(2, (error / self.precision) ** 2) if settled else affordable
+        kept = walk(BATCHES, length * math.floor(min(math.ceil(wanted), affordable)))
+        return {**kept, "spent": np.array(spent + kept["changes"].sum())}
+
+    def illnesses(self, forecast: Forecast) -> float:
+        # The relative variance of I is about n / I² near the threshold, and less on either side.
+        infected, n = forecast.infected, forecast.epidemic.graph.n
+        spread = min(n / infected**2, forecast.attempts, 1) / max(forecast.attempts, 1)
+        memory = 2 * min(n / infected, infected)
+        duration = max(112, 96 * memory, memory * spread / self.precision**2)
+        return min(max(infected * duration, 4 * _LEAST_PILOT_CHANGES), self.max_changes / 2)
+
+
+@dataclass(frozen=True)
+class ForTime(SteadyJob):
+    name = "steady-timed"
+    burn_in: float
+    t_max: float
+
+    def follow(self, epidemic: Epidemic, block: Block, realization: int) -> Result:
+        walk, span = walk_of(epidemic, block, realization), self.t_max - self.burn_in
+        spent = walk(1, self.burn_in)["changes"].sum() if self.burn_in else 0
+        count, length = BATCHES, span / BATCHES
+        if periodic(epidemic) and (periods := math.floor(span * epidemic.beta + 1e-9)) >= 4:
+            each = math.ceil(periods / BATCHES)
+            count, length = periods // each, each / epidemic.beta
+        kept = walk(count, length)
+        return {**kept, "spent": np.array(spent + kept["changes"].sum())}
+
+    def illnesses(self, forecast: Forecast) -> float:
+        return forecast.infected * self.t_max * forecast.epidemic.delta
+
+
+@dataclass(frozen=True)
+class UntilCrossing(SteadyJob):
+    """The rule of Van Mieghem and van de Bovenkamp (2013): no burn-in, and a pair of runs.
+
+    The running means are compared 1024 times in the first 10⁵ changes or so, and as often after.
+    """
+
+    name = "steady-crossing"
+    max_changes: int
+
+    def follow(self, epidemic: Epidemic, block: Block, realization: int) -> Result:
+        walks = [walk_of(epidemic, block, 2 * realization + start) for start in (0, 1)]
+        changes_per_time = 2 * Forecast.of(epidemic).infected * epidemic.delta
+        length = float(f"{_CROSSING_CHANGES / changes_per_time / (8 * BATCHES):.1g}")
+        if periodic(epidemic) and epidemic.tau > 0.02:
+            length = max(length, 1 / epidemic.beta)
+        chunks: list[Result] = []
+        sums, changes = np.zeros((2, 1)), np.zeros((2, 1))
+        while True:
+            chunks.append(_stack([walk(8 * BATCHES, length) for walk in walks]))
+            sums = sums[:, -1:] + chunks[-1]["mean"].cumsum(axis=1)
+            changes = changes[:, -1:] + chunks[-1]["changes"].cumsum(axis=1)
+            close = abs(sums[0] - sums[1]) < _CROSSING_GAP * sums.sum(axis=0)
+            crossed = close & (changes.min(axis=0) >= _CROSSING_CHANGES)
+            if crossed.any() or changes[:, -1].max() >= self.max_changes:
+                break
+        unused = int(len(crossed) - 1 - crossed.argmax()) if crossed.any() else 0
+        series = {name: np.hstack([chunk[name] for chunk in chunks]) for name in chunks[0]}
+        kept = {name: _rebatch(rows[:, : rows.shape[1] - unused]) for name, rows in series.items()}
+        return {**kept, "spent": changes[:, -1].sum(), "crossed": crossed.any()}
+
+    def illnesses(self, forecast: Forecast) -> float:
+        return max(10 * _CROSSING_CHANGES, 200 * forecast.infected)
+
+
+def _first_length(epidemic: Epidemic) -> float:
+    """A quarter of an illness, or a whole period unless no illness is likely to last one."""
+    if periodic(epidemic) and epidemic.tau > 0.02:
+        return max(1, round(epidemic.tau / 4)) / epidemic.beta
+    return 0.25 / epidemic.delta
+
+
+def _stack(results: Sequence[Result]) -> Result:
+    return {name: np.array([result[name] for result in results]) for name in results[0]}
+
+
+def _rebatch(pair: np.ndarray) -> np.ndarray:
+    """The pair's mean in `BATCHES` equal stretches, each scaled to one of the old batches."""
+    totals = np.append(0, pair.mean(axis=0).cumsum())
+    edges = np.linspace(0, pair.shape[1], BATCHES + 1)
+    return np.diff(np.interp(edges, np.arange(len(totals)), totals)) / edges[1]

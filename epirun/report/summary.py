@@ -1,0 +1,59 @@
+"""The few lines that tell what a run found."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pandas import DataFrame
+from rich import box
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from epirun.report.views import gather
+from epirun.report.words import SYMBOLS, number
+from epirun.store.run import Run
+
+MOST_ROWS = 30
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A small table of text, for the terminal and for the HTML page."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+    @classmethod
+    def of(
+        cls,
+        title: str,
+        table: DataFrame,
+        places: Sequence[str],
+        cells: Mapping[str, Callable[[Any], str]],
+        note: str = "",
+    ) -> "Summary":
+        """A line for each row of `table`: its place and method, then what each cell makes of it."""
+        keys = [*places, *(["method"] if table["method"].nunique() > 1 else [])]
+        rows = [
+            [*(number(row[key]) for key in keys), *(cell(row) for cell in cells.values())]
+            for row in table.to_dict("records")
+        ]
+        return cls(title, [*(SYMBOLS.get(key, key) for key in keys), *cells], rows, note)
+
+
+def summarize(run: Run) -> RenderableType:
+    return Group(*map(printed, gather(run, "summaries")))
+
+
+def printed(summary: Summary) -> RenderableType:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for name in summary.header:
+        table.add_column(Text(name), overflow="fold")
+    for row in summary.rows[:MOST_ROWS]:
+        table.add_row(*map(Text, row))
+    hidden = len(summary.rows) - MOST_ROWS
+    notes = [f"… and {hidden} more rows; see `epirun show`" if hidden > 0 else "", summary.note]
+    return Group(Text(summary.title, "bold"), table, *map(Text, filter(None, notes)), Text())

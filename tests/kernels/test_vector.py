@@ -1,0 +1,65 @@
+import hashlib
+
+import mpmath
+import numpy as np
+import pytest
+
+from epirun.errors import InputError
+from epirun.kernels import vector
+from epirun.kernels.choice import process_for
+from epirun.kernels.curves import sum_curves
+from epirun.laws import Law
+from epirun.spec.epidemic import Epidemic, Initial
+from tests.support import K50, KARATE, block
+
+
+def worst_ulps(values, arguments, function):
+    with mpmath.workprec(100):
+        errors = [abs(mpmath.mpf(v) - function(x)) for v, x in zip(values, arguments, strict=True)]
+    return max(np.array(errors, dtype=float) / np.spacing(np.abs(values)))
+
+
+@pytest.fixture(params=vector.available())
+def level(request, monkeypatch):
+    monkeypatch.setenv("EPIRUN_VECTOR", request.param)
+
+
+def test_the_logarithm_is_within_one_and_a_half_ulps(level):
+    rng = np.random.default_rng(0)
+    edges = [2.0**-53, 1 - 2.0**-53, 1 + 2.0**-52, 0.5**0.5, 2**0.5, 2.3e-308, 1.7e308]
+    x = np.concatenate([edges, rng.uniform(0, 2, 3000), np.exp(rng.uniform(-700, 700, 1000))])
+    assert worst_ulps(vector.logarithms(x), x, mpmath.log) < 1.5
+
+
+def test_the_exponential_is_within_one_and_a_half_ulps(level):
+    rng = np.random.default_rng(0)
+    x = np.concatenate([[0, -708, 708], rng.uniform(-2, 2, 3000), rng.uniform(-708, 708, 1000)])
+    assert worst_ulps(vector.exponentials(x), x, mpmath.exp) < 1.5
+
+
+def test_the_exponential_is_never_zero_or_infinite(level):
+    values = vector.exponentials([-np.inf, -1e300, 1e300, np.inf])
+    assert np.array_equal(values, vector.exponentials([-708, -708, 708, 708]))
+
+
+@pytest.mark.parametrize(
+    ("graph", "tau", "alpha", "digest"),
+    [
+        (K50, 0.04, 1, "?"),
+        (KARATE, 0.2, 0.5, "?"),
+        (KARATE, 0.6, 2, "?"),
+        (KARATE, 1.0, np.inf, "?"),
+    ],
+)
+def test_every_instruction_set_gives_the_pinned_numbers(level, graph, tau, alpha, digest):
+    """If the streams change on purpose, raise SAMPLING_VERSION with these digests."""
+    law = Law.of("weibull", alpha=alpha)
+    epidemic = Epidemic(graph, tau, infection=law, initial=Initial(5))
+    sums = sum_curves(process_for(epidemic, block(200)), range(200), np.arange(21.0))
+    assert hashlib.sha256(sums["infected"].astype("<i8").tobytes()).hexdigest()[:12] == digest
+
+
+def test_an_instruction_set_that_is_absent_is_named(monkeypatch):
+    monkeypatch.setenv("EPIRUN_VECTOR", "avx9")
+    with pytest.raises(InputError, match=r"avx9.*portable"):
+        vector.logarithms([1.0])

@@ -1,0 +1,57 @@
+"""Small graphs, and ways to run tasks and kernels without a run folder."""
+
+import hashlib
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from epirun.graphs.links import from_links
+from epirun.kernels.control import Block, Cancel
+from epirun.measures.measure import Point
+
+
+def graph_of(network):
+    network = nx.convert_node_labels_to_integers(network)
+    ends = np.array(network.edges, dtype=np.int64).reshape(-1, 2)
+    return from_links(len(network), *ends.T, directed=network.is_directed())
+
+
+KARATE = graph_of(nx.karate_club_graph())
+K8 = graph_of(nx.complete_graph(8))
+K50 = graph_of(nx.complete_graph(50))
+
+
+def key(seed=0):
+    return hashlib.sha256(str(seed).encode()).digest()
+
+
+def block(realizations, seed=0):
+    return Block(key(seed), range(realizations), Cancel())
+
+
+def drive(task):
+    """The outcome of a task, whose units run here and now."""
+    results = None
+    while True:
+        try:
+            units = task.send(results).units
+        except StopIteration as finished:
+            return finished.value
+        results = [unit.run(Cancel()) for unit in units]
+
+
+def outcome_of(measure, epidemic, realizations=None, *, method="simulation", seed=0):
+    return drive(getattr(measure, method)(Point(epidemic, seed, realizations)))
+
+
+def table_of(measure, epidemic, realizations=None, *, table=None, **how):
+    chunks = outcome_of(measure, epidemic, realizations, **how).tables[table or measure.name]
+    frames = [pd.DataFrame(rows if any(map(np.ndim, rows.values())) else [rows]) for rows in chunks]
+    return pd.concat(frames, ignore_index=True)
+
+
+def errors_apart(value, error, truth, truth_error=0.0):
+    """How many standard errors lie between an estimate and the truth; of arrays, the most."""
+    gap, scale = np.abs(np.subtract(value, truth)), np.hypot(error, truth_error)
+    return float(np.max(np.where(gap < 1e-12, 0, gap / np.maximum(scale, 1e-300))))
