@@ -1,3 +1,28 @@
 """Exact, fast experiments with non-Markovian epidemics on networks."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from epirun.api import sweep
+    from epirun.api_threshold import threshold
+    from epirun.store.run import open_run
+
 __version__ = "0.1.0"
+__all__ = ["open_run", "sweep", "threshold"]
+
+_HOMES = {
+    "open_run": "epirun.store.run",
+    "sweep": "epirun.api",
+    "threshold": "epirun.api_threshold",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'epirun' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

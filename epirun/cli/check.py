@@ -1,0 +1,96 @@
+"""`epirun check`."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from epirun.cli.flags import out_option, set_option, spec_argument, study_options, workers_option
+from epirun.runner.amounts import counted, in_bytes, in_time
+
+if TYPE_CHECKING:
+    from epirun.runner.estimate import Estimate
+    from epirun.runner.study import Planned
+
+log = logging.getLogger("epirun")
+
+_LISTED = 8
+
+
+@click.command("check")
+@spec_argument
+@study_options
+@out_option
+@set_option
+@workers_option
+def command(
+    spec: Path, study: str | None, out: Path | None, overrides: tuple[str, ...], workers: int | None
+) -> None:
+    """Validate SPEC, and print its grid with an estimate of time, memory and disk.
+
+    The time comes from a pilot of a few seconds. Nothing is written.
+    """
+    from epirun.runner.estimate import estimate
+    from epirun.runner.execute import run_path
+    from epirun.runner.machine import usable_cpus, usable_memory
+    from epirun.runner.study import Planned, earlier_studies
+    from epirun.spec.load import load_spec
+
+    loaded = load_spec(spec, overrides)
+    path = run_path(loaded, out)
+    name = study or ("threshold" if loaded.threshold and not loaded.strength else "sweep")
+    planned = Planned.from_spec(name, loaded, path)
+    for notice in planned.notices():
+        log.warning(notice)
+    for other, differences in planned.clashes(earlier_studies(path, overwrite=True)).items():
+        log.warning(str(planned.refusal(other, differences)))
+    workers = workers or usable_cpus()
+    cost = estimate(planned, workers)
+    for label, text in (*_grid(planned), *_costs(cost, workers)):
+        click.echo(f"{label + ' ':<14}{text}")
+    if cost.memory > usable_memory():
+        log.warning(
+            f"that is more memory than the {in_bytes(usable_memory())} that may be used here"
+        )
+
+
+def _grid(planned: "Planned") -> Iterator[tuple[str, str]]:
+    spec, networks = planned.spec, list(planned.networks)
+    yield planned.name, f"{spec.name}, in {planned.path}"
+    yield "model", f"{spec.model}, {spec.time} time, seed {spec.seed}"
+    for network in networks[:_LISTED]:
+        size = f"{counted(network.graph.n, 'node')}, {counted(network.graph.links, 'link')}"
+        yield "graph", f"{network.choice.name}: {size}, λ₁ {network.lambda1:.6g}"
+    if networks[_LISTED:]:
+        yield "graph", f"and {len(networks) - _LISTED:,} more"
+    if alphas := [alpha for alpha in spec.alphas if alpha is not None]:
+        yield "alpha", _values(alphas)
+    yield "delta", _values(spec.deltas)
+    if spec.strength and spec.strength.key not in planned.plan.ignored:
+        yield spec.strength.key, _values(spec.strength.values)
+    if spec.realizations and "realizations" not in planned.plan.ignored:
+        yield "realizations", f"{spec.realizations:,}"
+    yield "methods", ", ".join(spec.methods)
+    yield "tables", ", ".join(planned.plan.tables)
+    yield "points", f"{sum(not work.refusal for work in planned.works):,}, over all of these"
+
+
+def _costs(cost: "Estimate", workers: int) -> Iterator[tuple[str, str]]:
+    about = "at least" if cost.open_ended else "about"
+    busy = max(1, min(workers, cost.units))
+    together = f", {in_time(cost.seconds / busy)} on {busy}" if busy > 1 else ""
+    yield "units", f"{about} {cost.units:,}"
+    yield "time", f"{about} {in_time(cost.seconds)} on one core{together}"
+    yield "memory", f"about {in_bytes(cost.memory)} with {counted(workers, 'worker')}"
+    yield "disk", f"{about} {in_bytes(cost.disk)}"
+    each = f"{about} {in_time(cost.seconds / cost.shards)} on one core"
+    yield "shards", f"{cost.shards}, each {each}" if cost.shards > 1 else "1: no cluster is needed"
+
+
+def _values(values: Sequence[float]) -> str:
+    shown = [f"{value:.6g}" for value in values]
+    if len(shown) <= _LISTED:
+        return ", ".join(shown)
+    return f"{', '.join(shown[:3])}, ..., {shown[-1]} ({len(shown):,} values)"

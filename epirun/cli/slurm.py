@@ -1,0 +1,107 @@
+"""`epirun slurm`."""
+
+import logging
+import re
+import shlex
+from collections.abc import Callable
+from pathlib import Path
+
+import click
+
+from epirun.cli import flags
+
+log = logging.getLogger("epirun")
+
+
+def _like(pattern: str, examples: str) -> Callable[[object, object, str | None], str | None]:
+    def check(_context: object, _option: object, text: str | None) -> str | None:
+        if text is not None and not re.fullmatch(pattern, text, re.IGNORECASE):
+            raise click.BadParameter(f'Slurm cannot read "{text}"; write it like {examples}')
+        return text
+
+    return check
+
+
+@click.command("slurm")
+@flags.spec_argument
+@click.option(
+    "--shards",
+    type=click.IntRange(1, 999_999),
+    required=True,
+    metavar="N",
+    help="Jobs in the array. `epirun check` suggests a number.",
+)
+@click.option("--submit", is_flag=True, help="Submit the jobs too.")
+@flags.study_options
+@click.option(
+    "--time",
+    metavar="LIMIT",
+    callback=_like(r"(\d+-)?\d+(:\d+){0,2}|unlimited|infinite", "30, 2:00:00 or 1-12"),
+    help="A job's time limit: minutes, H:MM:SS or DAYS-HOURS.",
+)
+@click.option(
+    "--memory",
+    "--mem",
+    metavar="SIZE",
+    callback=_like(r"\d+([KMGT]B?)?", "500M or 4G"),
+    help="A job's memory, such as 4G.",
+)
+@click.option("--partition", metavar="NAME", help="The jobs' partition.")
+@click.option(
+    "--workers", type=click.IntRange(min=1), default=1, metavar="N", help="CPUs a shard: 1."
+)
+@click.option(
+    "--sbatch",
+    multiple=True,
+    metavar="OPTION",
+    help="Passed to sbatch, as in --sbatch=--account=lab. May be repeated.",
+)
+@click.option(
+    "--setup",
+    multiple=True,
+    metavar="COMMAND",
+    help="Run first in each job, as in --setup 'module load gcc'. May be repeated.",
+)
+@flags.out_option
+@flags.set_option
+@flags.overwrite_option
+@flags.plot_option
+@flags.quiet_option
+def command(
+    spec: Path,
+    shards: int,
+    submit: bool,
+    study: str | None,
+    workers: int,
+    sbatch: tuple[str, ...],
+    setup: tuple[str, ...],
+    out: Path | None,
+    overrides: tuple[str, ...],
+    overwrite: bool,
+    no_plot: bool,
+    quiet: bool,
+    **limits: str | None,
+) -> None:
+    """Write a Slurm job array for SPEC, and the merge that follows it, in the run's slurm/ folder.
+
+    The graphs are built now, once for all the shards.
+    """
+    from epirun.runner import slurm
+    from epirun.runner.execute import run_path
+    from epirun.runner.study import Planned
+    from epirun.spec.load import load_spec
+
+    named = {"time": limits["time"], "mem": limits["memory"], "partition": limits["partition"]}
+    options = [f"--{name}={value}" for name, value in named.items() if value]
+    request = slurm.Request(shards, workers, [*options, *sbatch], setup, plot=not no_plot)
+    loaded = load_spec(spec, overrides)
+    planned = Planned.from_spec(study or "sweep", loaded, run_path(loaded, out))
+    script = slurm.prepare(planned, request, overwrite=overwrite)
+    for notice in planned.notices():
+        log.warning(notice)
+    if submit:
+        click.echo(slurm.submit(script), nl=False)
+        log.info(f"To follow the run: {shlex.join(['epirun', 'status', str(planned.path)])}")
+    else:
+        log.info(f"The scripts are in {script.parent}. To submit the jobs, run:")
+        click.echo(script)

@@ -1,0 +1,54 @@
+"""What a study hands to the runner.
+
+A study is a module of this package with a function `plan(spec, networks) -> Plan`. Workers, shards,
+resumption, status and merging then work for it as they do for `sweep`. The networks are built when
+first looked at, so a study checks its options before that.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from epirun.measures.measure import Method, Outcome, Rows, Schema
+from epirun.measures.unit import Task
+from epirun.options import Options
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Derive = Callable[["DataFrame"], Mapping[str, "DataFrame"]]
+
+
+@dataclass(frozen=True)
+class Case:
+    """One question, put to one method, at one place in the grid."""
+
+    subject: str
+    """What notices call the question: a measure's name, or the study's."""
+    method: Method
+    columns: Rows
+    """The values that name the place. They and `method` fill the columns that rows leave out."""
+    start: Callable[[], Task[Outcome]]
+    """Gives the task afresh at each call."""
+
+    def __str__(self) -> str:
+        shown = {k: v for k, v in self.columns.items() if k in ("graph", "alpha", "delta", "tau")}
+        return ", ".join(
+            f"{name} {value:.4g}" if isinstance(value, float) else str(value)
+            for name, value in shown.items()
+            if value is not None and (name, value) != ("delta", 1)
+        )
+
+
+@dataclass(frozen=True)
+class Plan:
+    cases: Sequence[Case]
+    """In the order of their rows."""
+    tables: Mapping[str, Schema]
+    """Every column of every table that the cases write, the leading ones included."""
+    ignored: frozenset[str] = frozenset()
+    """Top-level keys of the spec that have no effect on this study's rows."""
+    options: Mapping[str, Options] = field(default_factory=dict)
+    """The options that the study validated, by key: "measure.steady", say, or "threshold"."""
+    derived: Mapping[str, Derive] = field(default_factory=dict)
+    """For a finished table that is small enough to load, what makes further ones from it."""

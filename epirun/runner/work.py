@@ -1,0 +1,113 @@
+"""Tasks under way: taken to their first round, then from round to round over stored results."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+
+from epirun.errors import InputError, NotApplicable
+from epirun.measures.measure import Outcome
+from epirun.measures.unit import Result, Round, Unit
+from epirun.runner.plan import Case
+from epirun.store.parts import Parts
+
+_KEPT_BYTES = 1 << 17
+_PLACES_SHOWN = 3
+
+
+class Work:
+    """A case's task, stopped at the first round that it has not been given the results of."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.round: Round | None = None
+        """None once the task has ended."""
+        self.refusal: str | None = None
+        """Why the method has no answer here."""
+        self.ids: list[str] = []
+        """Of the units of every round that is over."""
+        self._outcome: Outcome | None = None
+        try:
+            self._task = case.start()
+        except NotApplicable as reason:
+            self.refusal = str(reason)
+        else:
+            self._send(None)
+
+    def missing(self, parts: Parts) -> list[Unit]:
+        units = self.round.units if self.round else ()
+        return [unit for unit in units if unit.id not in parts]
+
+    def catch_up(self, parts: Parts) -> None:
+        """Goes through the rounds that are stored, short of the last one's reduction."""
+        while self.round and not self.round.last and not self.missing(parts):
+            self._advance(self.round, parts)
+            # An outcome may be as large as the results behind it, and a run has many.
+            if not self.round and sum(map(parts.size, self.ids)) > _KEPT_BYTES:
+                self._outcome = None
+
+    def all_ids(self) -> list[str]:
+        return self.ids + [unit.id for unit in (self.round.units if self.round else ())]
+
+    def outcome(self, parts: Parts) -> Outcome | None:
+        """Of a finished task; None if it was refused. Nothing of it stays here."""
+        if not (self.round or self._outcome or self.refusal):
+            self.ids, self._task = [], self.case.start()
+            self._send(None)
+        while self.round:
+            self._advance(self.round, parts)
+        outcome, self._outcome = self._outcome, None
+        return outcome
+
+    def _advance(self, over: Round, parts: Parts) -> None:
+        ids = [unit.id for unit in over.units]
+        self.ids += ids
+        self._send(parts.results(ids))
+
+    def _send(self, results: Sequence[Result] | None) -> None:
+        self.round = None
+        try:
+            self.round = next(self._task) if results is None else self._task.send(results)
+        except StopIteration as end:
+            self._outcome = end.value
+        except NotApplicable as reason:
+            self.refusal = str(reason)
+
+
+def begin(cases: Iterable[Case]) -> list[Work]:
+    """Refuses a method that answers nothing, and a subject that no method answers."""
+    works = [Work(case) for case in cases]
+    answered = [work.case for work in works if not work.refusal]
+    methods, subjects = {case.method for case in answered}, {case.subject for case in answered}
+    for work in works:
+        method, subject = work.case.method, work.case.subject
+        if method not in methods or subject not in subjects:
+            raise InputError(
+                f"{method} gives no {subject} at any point: {work.refusal}. "
+                "Change `methods`, or what is asked of them."
+            )
+    return works
+
+
+def refusals(works: Sequence[Work]) -> list[str]:
+    """A notice for each reason that leaves some points without rows."""
+    said = ((work.case, f"no rows, because {work.refusal}") for work in works if work.refusal)
+    return gathered(said, works)
+
+
+def gathered(notices: Iterable[tuple[Case, str]], works: Sequence[Work]) -> list[str]:
+    """Each notice once, with the points that it is about."""
+    totals = Counter((work.case.subject, work.case.method) for work in works)
+    about = defaultdict(list)
+    for case, text in notices:
+        about[case.subject, case.method, text].append(case)
+    return [
+        f"{subject}, {method}: {text.rstrip('.')} ({_places(cases, totals[subject, method])})"
+        for (subject, method, text), cases in about.items()
+    ]
+
+
+def _places(cases: Sequence[Case], total: int) -> str:
+    if len(cases) == total > 1:
+        return f"at all {total} points"
+    shown = "; ".join(map(str, cases[:_PLACES_SHOWN]))
+    more = "; ..." if len(cases) > _PLACES_SHOWN else ""
+    return f"at {shown}" if total == 1 else f"at {len(cases)} of {total} points: {shown}{more}"

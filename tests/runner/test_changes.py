@@ -1,0 +1,161 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from epirun.errors import InputError
+from epirun.graphs.kinds import KINDS
+from epirun.runner import networks
+from epirun.runner.execute import merge, status
+from epirun.runner.shards import Shard
+from epirun.store.run import open_run
+from tests.runner.toys import RAN, sweep, tables, tree
+
+RUN = Path("run")
+BASE = {"realizations": 4}
+
+
+@pytest.mark.parametrize(
+    ("changes", "difference"),
+    [
+        ({"tau": [0.5, 1]}, "tau: would lose 1.5"),
+        ({"tau": None, "x": [1, 2, 3]}, "tau: would lose 0.5, 1, 1.5"),
+        ({"alpha": None}, "alpha: would lose 2"),
+        ({"seed": 3}, "seed: was 0, is now 3"),
+        ({"realizations": 2}, "realizations: was 4, is now 2"),
+        ({"measure": "samples"}, "measure: would lose phases"),
+        ({"measure": {"samples": {}, "phases": {"precision": 0.1}}}, "measure.phases.precision"),
+        ({"graph": {"kind": "ring", "n": 11}}, "graph: would lose ring(n=10)"),
+        ({"immune": {"count": 2}}, "immune: was the default, is now {count: 2}"),
+        ({"infection": {"law": "gamma"}}, "infection.law: was weibull, is now gamma"),
+    ],
+)
+def test_a_spec_that_would_drop_rows_is_refused_with_the_keys_and_the_ways_out(changes, difference):
+    sweep(changes=BASE)
+    before = tree(RUN)
+    with pytest.raises(InputError, match=r"--out DIR.*--overwrite") as refusal:
+        sweep(changes=BASE | changes)
+    assert difference in str(refusal.value)
+    assert tree(RUN) == before
+
+    sweep(changes=BASE | changes, overwrite=True)
+    sweep("fresh", BASE | changes)
+    assert tables(RUN) == tables("fresh")
+    assert {p.name for p in RUN.glob("*.parquet")} == {
+        p.name for p in Path("fresh").glob("*.parquet")
+    }
+    assert not (RUN / "set-aside").exists()
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"tau": {"from": 0.5, "to": 1.5, "points": 11}},
+        {"alpha": [2.0, 1.0, "inf"], "delta": [1, 2]},
+        {"realizations": 6, "name": "other"},
+        {"graph": {"kind": "ring", "n": [10, 20]}},
+        {"infection": {"attempts": "renewal"}, "model": "sis"},
+        {"measure": {"phases": {"precision": 0.001}, "samples": {"pause": 0}}},
+        {"methods": ["mean_field", "simulation"]},
+    ],
+)
+def test_a_spec_that_keeps_every_row_carries_on(changes):
+    sweep(changes=BASE)
+    sweep(changes=BASE | changes)
+    sweep("fresh", BASE | changes)
+    assert tables(RUN) == tables("fresh")
+
+
+def test_a_run_that_is_being_extended_is_no_longer_complete(caplog):
+    assert sweep().complete
+    assert sweep(shard=Shard(0, 2)).complete
+    sweep(changes={"tau": [0.5, 1, 1.5, 2]}, shard=Shard(0, 2))
+    assert not open_run(RUN).complete
+    assert "partial" in caplog.text
+
+
+def test_a_changed_graph_file_is_noticed(caplog):
+    file = Path("links.txt")
+    file.write_text("a b\nb c\n")
+    changes = {"graph": {"file": "links.txt"}}
+    sweep(changes=changes)
+    before = tables(RUN)
+    file.write_text("a b\na c\n")
+    with pytest.raises(InputError, match=r"links\.txt has other links now"):
+        sweep(changes=changes)
+
+    assert merge(RUN, "sweep").complete
+    assert "links.txt has changed" in caplog.text
+    assert tables(RUN) == before
+    for kept in RUN.glob("graphs/*.npz"):
+        kept.write_bytes(kept.read_bytes()[:100])
+    with pytest.raises(InputError, match="no longer gives the graph"):
+        merge(RUN, "sweep")
+
+
+def test_a_run_merges_after_its_graph_file_is_gone():
+    Path("links.txt").write_text("a b\nb c\n")
+    sweep(changes={"graph": {"file": "links.txt"}}, shard=Shard(0, 1))
+    Path("links.txt").unlink()
+    assert merge(RUN, "sweep").complete
+
+
+def test_a_costly_graph_is_built_once_for_all_shards(monkeypatch):
+    built, build = [], KINDS["ring"].build
+    monkeypatch.setattr(KINDS["ring"], "build", lambda *given: built.append(1) or build(*given))
+    monkeypatch.setattr(networks, "_COSTLY_SECONDS", 0)
+    for number in range(3):
+        sweep(shard=Shard(number, 3))
+    assert merge(RUN, "sweep").complete
+    assert len(built) == 1
+
+
+def edit_record(change):
+    record = json.loads((RUN / "run.json").read_text())
+    change(record)
+    (RUN / "run.json").write_text(json.dumps(record))
+
+
+def test_a_newer_format_is_refused_by_name_even_with_overwrite():
+    sweep()
+    edit_record(lambda record: record.update(format_version=2))
+    before = tree(RUN)
+    for attempt in (lambda: sweep(overwrite=True), lambda: open_run(RUN), lambda: merge(RUN, "x")):
+        with pytest.raises(InputError, match=r"format version 2.*up to version 1"):
+            attempt()
+    assert tree(RUN) == before
+
+
+def test_a_run_of_another_sampling_version_is_computed_again_and_says_so(monkeypatch, caplog):
+    with monkeypatch.context() as old:
+        for module in ("measures.unit", "store.part", "store.parts", "runner.study"):
+            old.setattr(f"epirun.{module}.SAMPLING_VERSION", 0)
+        sweep()
+    first, units = tables(RUN), len(RAN)
+    with pytest.raises(InputError, match="sampling version 0"):
+        status(RUN, "sweep")
+    sweep()
+    assert "sampling version 0" in caplog.messages[0]
+    assert len(RAN) == 2 * units
+    sweep("fresh")
+    assert tables(RUN) == tables("fresh") != first
+
+
+def test_a_damaged_record_is_written_anew_only_on_request():
+    sweep()
+    (RUN / "run.json").write_text('{"format_ver')
+    with pytest.raises(InputError, match="damaged"):
+        sweep()
+    RAN.clear()
+    assert sweep(overwrite=True).complete
+    assert not RAN
+
+
+def test_a_folder_of_other_tables_is_not_taken_over():
+    RUN.mkdir()
+    (RUN / "samples.parquet").write_text("mine")
+    with pytest.raises(InputError, match=r"no run\.json"):
+        sweep()
+    with pytest.raises(InputError, match="lies under, a file"):
+        sweep(RUN / "samples.parquet" / "below")
+    assert tree(RUN) == {RUN / "samples.parquet": b"mine"}
