@@ -9,6 +9,7 @@ def advance(
     targets: _Indices,
     chances: _Floats,
     stays: _Floats,
+    width: int,
     observed: _Floats,
     law: _Floats,
     steps: int,

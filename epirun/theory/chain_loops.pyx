@@ -14,39 +14,47 @@ def advance(
     const int32_t[::1] targets,
     const double[::1] chances,
     const double[::1] stays,
+    Py_ssize_t width,
     const double[:, ::1] observed,
     double[::1] law,
     Py_ssize_t steps,
 ):
     """Moves `law`, that of the survivors, on by some steps of a substochastic matrix.
 
-    Returns, for each step, the means of the columns of `observed` before it,
-    and the share of the survivors that it leaves alive.
+    No move spans more than `width` states. Returns, for each step, the means of the columns
+    of `observed` before it, and the share of the survivors that it leaves alive.
     """
     cdef Py_ssize_t states = law.shape[0], columns = observed.shape[1], step, state, move, column
     cdef double[:, ::1] means = np.zeros((steps, columns))
     cdef double[::1] kept = np.zeros(steps)
     cdef double[::1] after = np.zeros(states)
-    cdef double mass, total
+    cdef double mass, total, scale = 1
+    # On a long, narrow chain the law fills only a window of the states.
+    cdef Py_ssize_t low = 0, high = states, first, last
     with nogil:
         for step in range(steps):
-            for state in range(states):
-                mass = law[state]
+            first, last, total = states, -1, 0
+            for state in range(low, high):
+                mass = law[state] * scale
                 if mass < TINY:
                     continue
+                first, last = min(first, state), state
                 for column in range(columns):
                     means[step, column] += mass * observed[state, column]
                 after[state] += mass * stays[state]
                 for move in range(offsets[state], offsets[state + 1]):
                     after[targets[move]] += mass * chances[move]
-            total = 0
-            for state in range(states):
+            for state in range(low, high):
+                law[state] = 0
+            low, high = max(first - width, 0), min(last + width + 1, states)
+            for state in range(low, high):
                 total += after[state]
-            kept[step] = total
-            total = 1 / total if total > TINY else 0
-            for state in range(states):
-                law[state] = after[state] * total
+                law[state] = after[state]
                 after[state] = 0
+            kept[step] = total
+            scale = 1 / total if total > TINY else 0
+        for state in range(low, high):
+            law[state] *= scale
     return np.asarray(means), np.asarray(kept)
 
 

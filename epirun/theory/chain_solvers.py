@@ -20,7 +20,7 @@ ROUNDS = 1000
 
 
 def elimination_work(rates: "csr_array") -> float:
-    return float(rates.shape[0]) * _width(rates) ** 2
+    return float(rates.shape[0]) * width(rates) ** 2
 
 
 def passage_times(rates: "csr_array", exits: Floats, start: Floats) -> Floats:
@@ -34,7 +34,8 @@ def balanced(rates: "csr_array", groups: Integers) -> Floats:
     `groups` labels the states so that the chain mixes fast within a group.
     """
     work = elimination_work(rates)
-    if work > CHEAP:
+    # Iteration crawls along a long, narrow chain.
+    if work > AFFORDABLE or (work > CHEAP and 20 * width(rates) > len(groups)):
         law = _iterate(rates, groups, ROUNDS if work > AFFORDABLE else ROUNDS // 10)
         if law is not None:
             return law
@@ -55,15 +56,16 @@ def _eliminated(rates: "csr_array") -> Floats:
     return np.asarray(law / law.sum())
 
 
-def _width(rates: "csr_array") -> int:
+def width(rates: "csr_array") -> int:
+    """The most states that one move spans."""
     moves = rates.tocoo(copy=False)
     return int(np.abs(moves.col - moves.row).max(initial=0))
 
 
 def _band(rates: "csr_array") -> Floats:
-    moves, width = rates.tocoo(copy=False), _width(rates)
-    band = np.zeros((rates.shape[0], 2 * width + 1))
-    band[moves.row, width + moves.col - moves.row] = moves.data
+    moves, reach = rates.tocoo(copy=False), width(rates)
+    band = np.zeros((rates.shape[0], 2 * reach + 1))
+    band[moves.row, reach + moves.col - moves.row] = moves.data
     return band
 
 

@@ -13,6 +13,11 @@ from epirun.theory.lumping import Floats
 from epirun.theory.newton_peak import first_highest, highest
 from epirun.theory.uniformization import Course, Trajectory
 
+_NEGLIGIBLE = 1e-20
+"""A survival past which no mean over all runs can change."""
+_BUDGET = 4e10
+"""The moves after which the Markov time behind a fractional one is cut short."""
+
 
 def follow(chain: Chain, observed: Sequence[NDArray[Any]], times: Floats) -> Course:
     """The means of some functions of the state. Discrete time holds each step until the next."""
@@ -41,7 +46,7 @@ def summit(chain: Chain, t_max: float, order: int) -> tuple[float, float, float]
     observed = [chain.infected.astype(float)]
     for _ in range(3):
         observed.append(chain.drift(observed[-1]))
-    trajectory = Trajectory(chain, observed, t_max)
+    trajectory = Trajectory(chain, observed, t_max, _NEGLIGIBLE)
     grid = np.append(0.0, _grid(earliest, t_max))
     return *highest(lambda times: trajectory.at(times).means, grid, order), 0.0
 
@@ -72,7 +77,7 @@ def _markov_table(
     chain: Chain, observed: Sequence[NDArray[Any]], clock: RandomTime, t_max: float
 ) -> Callable[[Floats], Floats]:
     """From Markov times to rows of the survival, the recovered, the error and the means."""
-    trajectory = Trajectory(chain, observed, clock.horizon(t_max), bounded=True)
+    trajectory = Trajectory(chain, observed, clock.horizon(t_max), _NEGLIGIBLE, _BUDGET)
 
     def table(times: Floats) -> Floats:
         # Nothing has happened yet at the earliest times, which are most of a small order's grid.

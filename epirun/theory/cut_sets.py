@@ -57,8 +57,8 @@ def _coefficients(chain: Chain, eigenvalues: Floats, terms: Integers) -> Floats 
         inflow = inflows.data[moves] @ table[inflows.indices[moves]]
         if inflow[own] != 0:
             return (
-                "an eigenvalue repeats along a course of the epidemic, as equal rates make it, "
-                "so the prevalence has terms in t·exp(−λt)"
+                "an eigenvalue repeats along a course of the epidemic, as with equal or round "
+                "rates, so the prevalence has terms in t·exp(−λt)"
             )
         gaps = eigenvalues[own] - eigenvalues
         gaps[own] = 1

@@ -193,8 +193,8 @@ def stability_time(
     trajectory = Trajectory(chain, [chain.infected], times[-1])
     prevalence = trajectory.at(times).surviving[:, 0] / epidemic.graph.n
     slopes = np.abs(np.diff(prevalence)) / dt
-    # On a large graph the slope starts below ε, but is then still growing.
-    if len(slopes) < 2 or not slopes[-1] < min(epsilon, slopes[-2] + 1e-12 / dt):
+    # On a large graph the slope starts below ε, but is then the steepest so far.
+    if not slopes.size or not slopes[-1] < min(epsilon, slopes[:-1].max(initial=0) + 1e-12 / dt):
         return None
     index = np.flatnonzero(slopes >= epsilon).max(initial=-1) + 1
     law = np.bincount(chain.infected, trajectory.law(times[index]), len(chain.lumping.nodes) + 1)

@@ -23,16 +23,17 @@ Quantity = Literal[
     "correlation",
 ]
 
-MAX_BYTES = 2e9
+MAX_BYTES = 2.1e9
 
 _RECURRENT = ("sis", "sirs", "seirs")
 _MODELS = {
     "steady": _RECURRENT,
     "threshold": _RECURRENT,
     "final_size": ("si", "sir", "seir"),
-    "spectrum": ("si", "sir", "seir"),
+    "spectrum": ("si", "sir"),
     "extinction_time": ("sis", "sir", "sirs", "seir", "seirs"),
     "hitting_times": ("si", *_RECURRENT),
+    "stability_time": ("si", *_RECURRENT),
 }
 _FRACTIONAL = {"power": ("curve", "peak"), "plain": ("curve", "peak", "final_size", "correlation")}
 _SOLVES = {"steady": 1, "extinction_time": 1, "hitting_times": 6, "threshold": 35}
@@ -71,7 +72,12 @@ def cost(epidemic: Epidemic, quantity: Quantity, t_max: float = 50.0) -> tuple[f
 
 def lumping(epidemic: Epidemic, quantity: Quantity) -> Lumping:
     """The coarsest classes that still tell `quantity`."""
-    return separate(epidemic) if quantity in ("spectrum", "correlation") else lump(epidemic)
+    # Without infection, nodes that are alike never forget which of them could start infected.
+    pooled = epidemic.initial is not None and epidemic.initial.pool is not epidemic.active
+    frozen = quantity == "steady" and epidemic.tau == 0 and pooled
+    return (
+        separate(epidemic) if frozen or quantity in ("spectrum", "correlation") else lump(epidemic)
+    )
 
 
 def _check_process(epidemic: Epidemic, quantity: Quantity) -> None:
@@ -109,7 +115,11 @@ def _log_bytes(classes: Lumping, quantity: Quantity) -> float:
     # Correlations keep a column for each pair, of which there are as many as links by default.
     columns = count + classes.epidemic.graph.links if quantity == "correlation" else 0
     per_move = 80 if quantity in _SOLVES else 55
-    per_state = 150 + 8 * count + 9 * columns
+    per_state = 150.0 + 8 * count + 9 * columns
+    if quantity in _SOLVES and count <= 2 and classes.epidemic.recurrent:
+        # Elimination fills a band as wide as the states that share a count of the last stage.
+        stages = len(STAGES[classes.epidemic.model])
+        per_state += 32 * stages * math.exp(classes.log_states) / len(classes.nodes)
     log_bytes = _log_moves(classes) + math.log(per_move), classes.log_states + math.log(per_state)
     return float(np.logaddexp(*log_bytes))
 

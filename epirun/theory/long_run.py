@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from epirun.errors import EpirunError
 from epirun.theory import chain_solvers
 from epirun.theory.chain import Chain, reachable
 from epirun.theory.lumping import Floats, Integers
@@ -45,7 +46,9 @@ def stationary(chain: Chain) -> Floats:
 
 def extinction_time(chain: Chain) -> float:
     rates = chain.rates
-    if chain_solvers.elimination_work(rates) > chain_solvers.CHEAP and not _lumped(chain):
+    if not chain.lumping.epidemic.recurrent:
+        return float(_visits(chain) @ (1 / chain.leaving)) if chain.leaving.all() else np.inf
+    if not _eliminable(chain, rates):
         return _exit_time(rates, chain.exits, chain.start, _groups(chain))
     # From the top down, so that no pivot is small.
     order = np.arange(len(chain.start))[::-1]
@@ -60,7 +63,7 @@ def hitting_times(chain: Chain) -> Floats:
     order = np.argsort(chain.infected, kind="stable")
     rates, start = chain.rates[order][:, order], chain.start[order]
     below = np.searchsorted(chain.infected[order], np.arange(1, len(chain.lumping.nodes) + 1))
-    if chain_solvers.elimination_work(rates) <= chain_solvers.CHEAP or _lumped(chain):
+    if _eliminable(chain, rates):
         times = chain_solvers.passage_times(rates, np.zeros(len(start)), start)
         return np.append(0.0, times)[below]
     groups = _groups(chain)[order]
@@ -71,21 +74,27 @@ def hitting_times(chain: Chain) -> Floats:
 
 def final_sizes(chain: Chain) -> Floats:
     """The probabilities that 0, 1, ... nodes are ever infected, where none is infected twice."""
+    ends = np.divide(
+        chain.exits, chain.leaving, out=np.ones(len(chain.exits)), where=chain.leaving > 0
+    )
+    sizes = chain.infected + chain.recovered
+    return np.bincount(sizes, _visits(chain) * ends, len(chain.lumping.nodes) + 1).astype(float)
+
+
+def _visits(chain: Chain) -> Floats:
+    """The probability of passing each state of a chain that only moves up."""
     from scipy.sparse import diags_array, eye_array
     from scipy.sparse.linalg import spsolve_triangular
 
-    stuck = chain.leaving == 0
-    sojourns = 1 / np.where(stuck, 1, chain.leaving)
-    system = eye_array(len(stuck), format="csr") - diags_array(sojourns) @ chain.rates
-    visits = spsolve_triangular(system.T, chain.start, unit_diagonal=True, overwrite_A=True)
-    ends = visits * np.where(stuck, 1, chain.exits * sojourns)
-    sizes = np.bincount(chain.infected + chain.recovered, ends, len(chain.lumping.nodes) + 1)
-    return sizes.astype(float)
+    jumps = diags_array(1 / np.where(chain.leaving > 0, chain.leaving, 1)) @ chain.rates
+    system = eye_array(len(chain.start), format="csr") - jumps
+    return np.asarray(spsolve_triangular(system.T, chain.start, unit_diagonal=True))
 
 
-def _lumped(chain: Chain) -> bool:
-    """Lumped SIS chains are narrow bands, or in discrete time small, so elimination suits them."""
-    return len(chain.infected_by_class) <= 2 and not chain.recovered.any()
+def _eliminable(chain: Chain, rates: "csr_array") -> bool:
+    """Lumped chains are narrow bands, or in discrete time small, so elimination suits them."""
+    lumped = len(chain.infected_by_class) <= 2
+    return lumped or chain_solvers.elimination_work(rates) <= chain_solvers.CHEAP
 
 
 def _exit_time(rates: "csr_array", exits: Floats, start: Floats, groups: Integers) -> float:
@@ -93,7 +102,12 @@ def _exit_time(rates: "csr_array", exits: Floats, start: Floats, groups: Integer
         return 0.0
     if np.any(reachable(rates, start > 0) & ~reachable(rates.T.tocsr(), exits > 0)):
         return np.inf
-    return float(_occupation(rates, exits, start, groups).sum())
+    time = float(_occupation(rates, exits, start, groups).sum())
+    if time > 1e250:
+        raise EpirunError(
+            "a mean time is beyond 1e250, where the iteration cannot follow it; lower tau"
+        )
+    return time
 
 
 def _occupation(rates: "csr_array", exits: Floats, start: Floats, groups: Integers) -> Floats:

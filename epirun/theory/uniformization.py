@@ -16,11 +16,12 @@ from numpy.typing import NDArray
 from epirun.errors import EpirunError
 from epirun.theory.chain import Chain
 from epirun.theory.chain_loops import advance
+from epirun.theory.chain_solvers import width
 from epirun.theory.lumping import STAGES, Floats
 
 MAX_STEPS = 20_000_000
-MAX_WORK = 3e10
-"""The moves after which a pass that may be cut short is."""
+_STEP_WORK = 10_000
+"""Counted as moves for each step, so that a budget also bounds the memory of a small chain."""
 _LOG_ZERO = -1e4
 """Stands for the logarithm of a step that nobody survives."""
 
@@ -47,11 +48,17 @@ class Trajectory:
     """The means of some functions of the state, at any time up to `horizon`.
 
     The steps end early once the survivors' law has settled, as all that follows is an exponential
-    decay. If `bounded`, they also end when survival is negligible or the work grows too large.
+    decay. They also end at a survival below `floor`, or after `budget` moves, and `Course.error`
+    then says what that costs.
     """
 
     def __init__(
-        self, chain: Chain, observed: Sequence[NDArray[Any]], horizon: float, bounded: bool = False
+        self,
+        chain: Chain,
+        observed: Sequence[NDArray[Any]],
+        horizon: float,
+        floor: float = 0.0,
+        budget: float = math.inf,
     ) -> None:
         epidemic = chain.lumping.epidemic
         self._chain = chain
@@ -65,18 +72,21 @@ class Trajectory:
             chain.rates.indices.astype(np.int32, copy=False),
             chain.rates.data / self.rate,
             1 - chain.leaving / self.rate if chain.stays is None else chain.stays,
+            width(chain.rates),
         )
         self._recovers = "R" in STAGES[epidemic.model]
         cures = [chain.lumping.curing @ chain.infected_by_class] if self._recovers else []
         self._observed = len(observed)
         columns = np.stack([*observed, *cures, chain.exits / self.rate], axis=1, dtype=float)
         self._drift = 0.0
-        self._tabulate(*self._run(columns, self._last_step(self.rate * horizon), bounded))
+        self._tabulate(*self._run(columns, self._last_step(self.rate * horizon), floor, budget))
 
     def at(self, times: Floats) -> Course:
         inside = np.minimum(times, self._end)
         distinct, places = np.unique(inside, return_inverse=True)
-        rows = np.array([self._row(time) for time in distinct]).reshape(len(distinct), -1)[places]
+        rows = np.array([self._row(time) for time in distinct]).reshape(
+            -1, 2 + self._means.shape[1]
+        )[places]
         log_survival, recovered, means, past = rows[:, 0], rows[:, 1], rows[:, 2:], times - inside
         decay = -self._log_kept if self._discrete else self.rate * self._means[-1, -1]
         if self._recovers:
@@ -100,10 +110,12 @@ class Trajectory:
     def _last_step(self, mean: float) -> float:
         return mean if self._discrete else mean + _margin(mean)
 
-    def _run(self, columns: Floats, last: float, bounded: bool) -> tuple[Floats, Floats, bool]:
+    def _run(
+        self, columns: Floats, last: float, floor: float, budget: float
+    ) -> tuple[Floats, Floats, bool]:
         """The means before each step, the share that survives it, and whether `last` was met."""
         law, done, log_survival = self._chain.start.copy(), 0, 0.0
-        moves = len(self._matrix[1]) + columns.size
+        moves = len(self._matrix[1]) + columns.size + _STEP_WORK
         parts = []
         while done <= last:
             steps = int(min(max(16, done // 8), last + 1 - done))
@@ -118,7 +130,7 @@ class Trajectory:
             log_survival += float(_log(parts[-2][1]).sum())
             if growth < 1e-12 and _constant((before @ columns)[-1], (law @ columns)[-1], last):
                 break
-            if bounded and (log_survival < -45 or done > min(MAX_STEPS, MAX_WORK / moves)):
+            if math.exp(log_survival) < floor or done * moves > budget:
                 break
             if done > MAX_STEPS:
                 raise EpirunError(
@@ -129,7 +141,7 @@ class Trajectory:
         return means, kept, done > last
 
     def _tabulate(self, means: Floats, kept: Floats, complete: bool) -> None:
-        from scipy.signal import lfilter
+        from scipy.linalg import solve_banded
 
         steps = len(kept)
         self._died = kept[-1] == 0
@@ -151,7 +163,9 @@ class Trajectory:
         self._recovered = np.zeros(len(kept))
         if self._recovers:
             cured = np.exp(self._log_survival) * means[:, -2] / self.rate
-            self._recovered = lfilter([0, 1], [1, self._waning / self.rate - 1], cured)
+            # R[k + 1] − (1 − waning / Λ) R[k] = cured[k]
+            bands = np.repeat([[1.0], [self._waning / self.rate - 1]], len(cured), axis=1)
+            self._recovered = solve_banded((1, 0), bands, np.append(0.0, cured[:-1]))
 
     def _weights(self, time: float) -> tuple[int, Floats, Floats, float]:
         """The first step that counts, the steps' weights with and without survival, and its log."""
@@ -161,20 +175,20 @@ class Trajectory:
         # Survivors have made fewer steps than the average run.
         mode = int(np.searchsorted(self._modes, mean))
         first, last = max(0, int(mode - _margin(mean))), int(self._last_step(mean))
-        logs = np.append(0.0, np.cumsum(np.log(mean / np.arange(first + 1, last + 1))))
+        logs = np.zeros(last + 1 - first)
+        logs[1:] = np.log(mean / np.arange(first + 1, last + 1)).cumsum()
         logs -= logs.max()
         plain = np.exp(logs)
         logs += self._log_survival[first : last + 1]
-        tilted = np.exp(logs - logs.max())
-        log_survival = min(0.0, logs.max() + math.log(tilted.sum() / plain.sum()))
-        return first, tilted / tilted.sum(), plain / plain.sum(), log_survival
+        top = logs.max()
+        tilted = np.exp(logs - top)
+        alive, whole = tilted.sum(), plain.sum()
+        return first, tilted / alive, plain / whole, min(0.0, top + math.log(alive / whole))
 
-    def _row(self, time: float) -> Floats:
+    def _row(self, time: float) -> tuple[float, ...]:
         first, tilted, plain, log_survival = self._weights(time)
         steps = slice(first, first + len(plain))
-        return np.append(
-            (log_survival, plain @ self._recovered[steps]), tilted @ self._means[steps]
-        )
+        return log_survival, float(plain @ self._recovered[steps]), *(tilted @ self._means[steps])
 
     def _recovered_later(self, now: Floats, inflow: Floats, decay: float, past: Floats) -> Floats:
         """Solves R′ = inflow · exp(−decay · t) − waning · R, or its discrete twin."""
