@@ -5,6 +5,7 @@ case is free in a key or a choice but not in a path. Bounds are left to the type
 """
 
 import math
+import os
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from types import NoneType, UnionType
@@ -13,7 +14,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel, JsonValue
 
 from epirun.errors import InputError
-from epirun.options import absolute
+from epirun.options import absolute, whole
 from epirun.spec.document import repeated
 from epirun.spec.entry import Entry
 from epirun.spec.words import match, number, number_advice, quote, snake, suggest
@@ -147,23 +148,24 @@ def _scalar(entry: Entry, options: list[Any]) -> Any:
     raise _refusal(entry, text, options)
 
 
-def _number(entry: Entry, options: list[Any]) -> int | float | None:
+def _number(entry: Entry, options: list[Any]) -> object:
     value = number(entry.value) if isinstance(entry.value, str) else entry.value
     if isinstance(value, bool) or not isinstance(value, int | float) or math.isnan(value):
         return None
     if int not in options:
         return float(value)
-    # Past 2^53 a float no longer tells which whole number was written.
-    whole = isinstance(value, float) and value.is_integer() and abs(value) <= 2**53
-    return int(value) if whole and float not in options else value
+    return value if float in options else whole(value)
 
 
 def _path(entry: Entry, text: str) -> Path:
     try:
+        if b"\0" in os.fsencode(text):
+            raise ValueError("it holds a NUL character")
         paths = [absolute(folder / Path(text).expanduser()) for folder in entry.origin.folders]
         found = list(dict.fromkeys(path for path in paths if path.exists()))
     except (OSError, RuntimeError, ValueError) as error:
-        raise entry.error(f"{quote(text)} is not a usable path: {error}") from error
+        reason = getattr(error, "strerror", error)
+        raise entry.error(f"{quote(text)} is not a usable path: {reason}") from error
     if len(found) > 1:
         raise entry.error(f"could be {found[0]} or {found[1]}; give the whole path")
     return (found or paths)[0]

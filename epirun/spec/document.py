@@ -23,6 +23,8 @@ _SYNTAX_ADVICE = {
     "expected ',' or": "close each bracket, and put commas between the items",
     "unknown escape": "write a path with / or between single quotes",
     "escape sequence": "write a path with / or between single quotes",
+    "character '`'": "remove the Markdown fence around the spec",
+    "cannot start any token": "put quotes around the value",
     "expected <block end>": "indent the keys of one mapping alike",
 }
 

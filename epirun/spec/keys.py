@@ -41,7 +41,7 @@ def _supported(alpha: float) -> float:
 
 
 def _folder_name(name: str) -> str:
-    unsafe = re.search(r"[/\\]|^[A-Za-z]:|^[.\s]*$", name) or not name.isprintable()
+    unsafe = re.search(r"[/\\\x00-\x1f\x7f-\x9f\ud800-\udfff]|^[A-Za-z]:|^[.\s]*$", name)
     if unsafe or len(name.encode()) > 200:
         raise ValueError(
             "names one folder in results/, so it needs 1 to 200 bytes, not only dots, and no "

@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,7 +87,8 @@ class NodeResolver:
         """The nodes to draw from, and how many to draw."""
         if selection.nodes is not None:
             nodes = [self._active(key, i, label, active) for i, label in enumerate(selection.nodes)]
-            return np.sort(np.array(nodes, np.int32)), len(nodes)
+            named = np.unique(np.array(nodes, np.int32))
+            return named, len(named)
         kind = "nodes" if active.all() else "nodes that are not immune"
         if selection.degree is not None:
             active = self._of_degree(key, selection.degree, active, kind)
@@ -115,7 +117,7 @@ class NodeResolver:
         return active & np.equal(degrees, degree)
 
     def _active(self, key: str, index: int, label: str, active: NDArray[np.bool_]) -> int:
-        if (node := self.graph.find(label)) is None:
+        if (node := self._find(label)) is None:
             raise self.root.error(self._unknown(label), f"{key}.nodes.{index}")
         if not active[node]:
             message = f"node {quote(label)} is immune; choose another, or change immune"
@@ -127,11 +129,16 @@ class NodeResolver:
     ) -> NDArray[np.float64]:
         factors = np.full(self.graph.n, np.nan)
         for label, factor in values.items():
-            if (node := self.graph.find(label)) is None:
+            if (node := self._find(label)) is None:
                 entry, _ = self.root.nearest(("curing", "rates", key(label)))
                 raise entry.error(self._unknown(label))
             factors[node] = factor
         return factors
+
+    def _find(self, label: str) -> int | None:
+        """An accent looks the same whether it is part of its letter or follows it."""
+        spellings = (label, normalize("NFC", label), normalize("NFD", label))
+        return next((node for node in map(self.graph.find, spellings) if node is not None), None)
 
     def _attribute(self, name: str) -> NDArray[np.float64]:
         attributes = self.graph.attributes

@@ -65,5 +65,7 @@ def _located(fault: ErrorDetails, entry: Entry) -> InputError:
     rule = _RULES.get(fault["type"], "").format(**context)
     rule = rule or fault["msg"].replace("Input should", "must")
     value = fault["input"]
+    if fault["type"].startswith("int_") and isinstance(value, float) and abs(value) > 2**53:
+        rule = "must be a whole number, written out in full where it is so large"
     found = f", not {printable(str(value))}" if isinstance(value, str | int | float) else ""
     return entry.error(rule + found)

@@ -84,6 +84,9 @@ def test_a_merged_mapping_yields_to_the_keys_beside_it(load):
         ("methods: [simulation,\n  exakt]", ":2: methods.1:", 'did you mean "exact"?'),
         ("methods: simulation, exact", ":1: methods:", "[simulation, exact]"),
         ("seed: 1\ntau:", ":2: tau: has no value", "remove"),
+        ("seed: 1e30", ":1: seed:", "written out in full"),
+        ('graph: "a\\0"', ":1: graph:", "not a usable path"),
+        ("```yaml\nseed: 1", ":1:", "Markdown fence"),
         ("seed: true", ":1: seed:", "not a number"),
         ("seed: -1", ":1: seed:", "at least 0, not -1"),
         ("realizations: 2.5", ":1: realizations:", "whole number, not 2.5"),
@@ -156,6 +159,11 @@ def test_limits_are_refused_in_a_short_message(fault, text, cause):
 )
 def test_a_name_cannot_leave_results(fault, name):
     assert fault(f"name: {name}").startswith("er.yaml:1: name: names one folder")
+
+
+@pytest.mark.parametrize("name", ["2024", "007", "Run 1.5", "café 👩\u200d🔬"])
+def test_a_name_is_kept_as_it_was_written(load, name):
+    assert load(f"name: {name}").name == name
 
 
 PIECES = [*"[]{}:,-#&*!|>'\"\t\n ?%.", "", "null", "true", "1e999", "-1", "0", "[]", "{}", "é"]

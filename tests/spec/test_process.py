@@ -149,6 +149,11 @@ def test_nodes_that_the_graph_lacks_are_refused(fault, text, message):
     assert fault(f"{text}\n{STAR}").startswith(f"er.yaml:1: {message}")
 
 
+def test_an_accent_matches_in_either_unicode_form(epidemic):
+    found = epidemic("graph: {kind: links, links: [[a, Jose\u0301]]}\ninitial: {nodes: [Jos\xe9]}")
+    assert labels(found, found.initial.pool) == {"Jose\u0301"}
+
+
 def test_a_misspelt_label_gets_a_suggestion(fault):
     assert fault(f"initial: {{nodes: [na]}}\n{LABELLED}").endswith('did you mean "NA"?')
 
