@@ -86,13 +86,14 @@ class Networkx(Recipe):
 
 
 def _generators() -> dict[str, Callable[..., Any]]:
-    """Without the atlas, which reads a file."""
+    """Without the atlas, which reads a file, or the functions that test or count graphs."""
     from networkx import generators
 
     return {
         name: member
         for name, member in vars(generators).items()
         if callable(member)
+        and not name.startswith(("is_", "number_of_"))
         and getattr(member, "__module__", "").startswith("networkx.generators.")
         and member.__module__ != "networkx.generators.atlas"
     }

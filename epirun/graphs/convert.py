@@ -96,7 +96,8 @@ def _from_networkx(network: Any, directed: bool, weight: str | None) -> Graph:
         remarks.append("the graph is undirected, so each link runs both ways")
         links += [(other, one, data) for one, other, data in links if one != other]
     if numeric and weight is None:
-        remarks.append(f'ignored the link values {", ".join(numeric)} ("weight: NAME" uses one)')
+        names = ", ".join(f'"{name}"' for name in numeric)
+        remarks.append(f'ignored {names} on the links ("weight: NAME" reads weights)')
     ends = np.array([(numbers[one], numbers[other]) for one, other, _ in links], dtype=np.int32)
     graph = simple_graph(
         len(numbers),

@@ -17,8 +17,8 @@ from epirun.graphs.recipe import Recipe
 from epirun.options import Count, Flag, NonNegative, Probability
 
 MAX_DRAWS = 1000
-HOPELESS_ISOLATED = 10
-"""With this many isolated nodes expected, about one draw in e¹⁰ has none."""
+HOPELESS_ISOLATED = 7
+"""With this many isolated nodes expected, about one draw in e⁷, or 1100, has none."""
 
 
 class ErdosRenyi(Recipe):

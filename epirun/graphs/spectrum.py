@@ -1,7 +1,7 @@
 """λ₁: the Perron root, which is the spectral radius of a non-negative matrix."""
 
 import math
-from typing import Any
+from typing import Any, Protocol
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -10,13 +10,20 @@ from numpy.typing import NDArray
 from epirun.errors import EpirunError
 from epirun.graphs.bracket import WIDTH, Bracket
 from epirun.graphs.graph import Graph
-from epirun.graphs.lanczos import Ritz, lanczos
+from epirun.graphs.lanczos import lanczos
 from epirun.graphs.matrix import Matrix, Vector
 
 DIGITS = 13
 """Rounding to these hides the last bits, which differ between linear algebra libraries."""
 
 _found: WeakKeyDictionary[Graph, float] = WeakKeyDictionary()
+
+
+class _Root(Protocol):
+    @property
+    def value(self) -> float: ...
+
+    def vector(self) -> Vector: ...
 
 
 def lambda1(graph: Graph) -> float:
@@ -32,6 +39,18 @@ def lambda1(graph: Graph) -> float:
 
 def perron(matrix: Any) -> tuple[float, Vector]:
     """λ and a non-negative v of unit length with A v = λ v, for a SciPy sparse matrix A ≥ 0."""
+    root, scale = _solve_sparse(matrix)
+    vector = root.vector()
+    return scale * root.value, vector / math.sqrt(np.square(vector).sum())
+
+
+def perron_root(matrix: Any) -> float:
+    """The λ of `perron`, at about half the cost."""
+    root, scale = _solve_sparse(matrix)
+    return scale * root.value
+
+
+def _solve_sparse(matrix: Any) -> tuple[_Root, float]:
     from scipy.sparse import csr_array
 
     sparse = csr_array(matrix.astype(np.float64), copy=True)
@@ -41,9 +60,7 @@ def perron(matrix: Any) -> tuple[float, Vector]:
     if not (square and np.isfinite(sparse.data).all() and (sparse.data > 0).all()):
         raise ValueError("a Perron root needs a square matrix, finite and non-negative")
     normalised, scale = _normalised(Matrix.of(sparse))
-    root = _solve(normalised, symmetric=(sparse != sparse.T).nnz == 0)
-    vector = root.vector()
-    return scale * root.value, vector / math.sqrt(np.square(vector).sum())
+    return _solve(normalised, symmetric=(sparse != sparse.T).nnz == 0), scale
 
 
 def on_cycles(sparse: Any) -> tuple[Any, NDArray[np.int32]]:
@@ -65,7 +82,7 @@ def _normalised(matrix: Matrix) -> tuple[Matrix, float]:
     return Matrix(matrix.offsets, matrix.targets, matrix.weights / scale), scale
 
 
-def _solve(matrix: Matrix, *, symmetric: bool) -> "Ritz | Bracket | _Components":
+def _solve(matrix: Matrix, *, symmetric: bool) -> _Root:
     if symmetric:
         return lanczos(matrix) or Bracket(matrix).close(factorise=True)
     return _Components(matrix)

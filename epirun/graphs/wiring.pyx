@@ -210,3 +210,12 @@ cdef inline bint unmoved(int32_t[:, :] far, int32_t node, int32_t other) noexcep
     """Whether the ring's link from `node` forwards to `other` is still there."""
     cdef Py_ssize_t lap = other - node - 1 + (far.shape[1] if other <= node else 0)
     return lap < far.shape[0] and far[lap, node] == other
+
+
+def sample_nodes(rng, int32_t n, int32_t count):
+    """`count` distinct uniform nodes out of n, in the order drawn."""
+    if not 0 <= count <= n:
+        raise ValueError(f"cannot draw {count} of {n} nodes")
+    cdef bitgen_t* stream = stream_of(rng)
+    cdef int32_t[::1] nodes = np.arange(n, dtype=np.int32)
+    return np.array([draw_last(stream, &nodes[0], n - drawn) for drawn in range(count)], np.int32)
