@@ -9,7 +9,7 @@ from epirun.options import Count
 
 NODE_LIMIT = 10**8
 LINK_LIMIT = 5 * 10**8
-"""Building takes some 16 bytes a link, and the generators count stubs in 32 bits."""
+"""Building takes 16 to 24 bytes a link, and the generators count stubs in 32 bits."""
 
 
 def check_nodes(key: str, nodes: int) -> None:
