@@ -2,10 +2,25 @@
 
 from collections.abc import Iterator, Mapping
 from importlib import import_module
+from importlib.util import find_spec
 
 from epirun.measures.measure import Measure
 
-_NAMES = ("steady", "curve")
+_PLANNED = (
+    "steady",
+    "curve",
+    "spreading_time",
+    "hitting_time",
+    "extinction_time",
+    "outbreak",
+    "peak",
+    "spectrum",
+    "node_prevalence",
+    "correlation",
+    "attempt_time",
+    "events",
+)
+_NAMES = [name for name in _PLANNED if find_spec(f"epirun.measures.{name}")]
 
 
 class _Registry(Mapping[str, type[Measure]]):
