@@ -4,7 +4,6 @@ The force f on a node grows with its neighbours' prevalences and is concave, so 
 from v = 1 descends to that root. It is applied only where the root is known to be positive.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 
 from epirun.errors import EpirunError
 from epirun.graphs.graph import Nodes
+from epirun.graphs.matrix import Matrix
 from epirun.graphs.spectrum import on_cycles, perron
 from epirun.theory.tails import Floats
 
@@ -20,11 +20,11 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 Mask = NDArray[np.bool_]
-Product = Callable[[Floats], Floats]
 
 CRITICAL = 1 + 1e-12
 """A spectral radius up to this is 1, within its rounding error."""
 _SMALL_COMPONENT = 1000
+_TOO_CLOSE = "the mean-field steady state did not converge; move τ a little away from the threshold"
 
 
 @dataclass(frozen=True)
@@ -43,10 +43,6 @@ class Balance:
         inflow = self.inflow[nodes][:, nodes]
         return replace(self, inflow=inflow, cure=self.cure[nodes], hold=self.hold[nodes])
 
-    def linear(self) -> "csr_array":
-        """The Jacobian of the right-hand side at v = 0."""
-        return _like(self.inflow, self.inflow.data / self.cure.repeat(np.diff(self.inflow.indptr)))
-
     def force(self, v: Floats) -> Floats:
         """The rate or probability at which each node, if susceptible, is infected."""
         if not self.synchronous:
@@ -54,15 +50,18 @@ class Balance:
         escapes = _like(self.inflow, np.log1p(-self._chances(v)))
         return np.asarray(-np.expm1(escapes @ np.ones(len(v))))
 
-    def update(self, v: Floats) -> tuple[Floats, Product]:
-        """The right-hand side, and the product with its Jacobian."""
-        force, inflow = self.force(v), self.inflow
-        scale = 1 / (self.cure + self.hold * force)
-        slope = self.cure * scale * scale
+    def update(self, v: Floats) -> Floats:
+        """The right-hand side."""
+        force = self.force(v)
+        return force / (self.cure + self.hold * force)
+
+    def jacobian(self, v: Floats) -> "csr_array":
+        """Of the right-hand side."""
+        force, data = self.force(v), self.inflow.data
+        slope = self.cure / (self.cure + self.hold * force) ** 2
         if self.synchronous:
-            slope *= 1 - force
-            inflow = _like(inflow, inflow.data / (1 - self._chances(v)))
-        return force * scale, lambda x: slope * (inflow @ x)
+            slope, data = slope * (1 - force), data / (1 - self._chances(v))
+        return _like(self.inflow, data * slope.repeat(np.diff(self.inflow.indptr)))
 
     def _chances(self, v: Floats) -> Floats:
         return np.asarray(np.minimum(self.inflow.data * v[self.inflow.indices], 1 - 1e-16))
@@ -76,7 +75,7 @@ def solve(balance: Balance, radius: float, start: Nodes | None) -> Floats:
     v = np.zeros(len(balance.cure))
     if radius <= CRITICAL:
         return v
-    within, component = on_cycles(balance.linear())
+    within, component = on_cycles(balance.jacobian(v))
     lasting = _supercritical(within, component)[component]
     del within
     if start is not None:
@@ -134,7 +133,8 @@ def _bounded(within: "csr_array", component: Nodes, chosen: Mask) -> tuple[Mask,
 
 def _newton(balance: Balance, component: Nodes) -> Floats:
     """`component` is −1 at nodes that are only kept infected by other components."""
-    v = balance.update(np.ones(len(component)))[0]
+    v = balance.update(np.ones(len(component)))
+    solver = _LinearSolver(Matrix.of(balance.inflow))
     trivial = 1e-14 / max(balance.hold.max(), 1)
     for _ in range(200):
         # A barely supercritical component is solved on its own scale, not on that of the others.
@@ -144,35 +144,49 @@ def _newton(balance: Balance, component: Nodes) -> Floats:
         scale = tops[component]
         if not scale.min() > trivial:
             break
-        target, jacobian = balance.update(v)
-        if np.all(np.abs(target - v) <= 1e-15 * scale):
+        residual = (balance.update(v) - v) / scale
+        if (size := np.abs(residual).max()) <= 1e-15:
             return v
-        step = _newton_step(jacobian, target - v, scale)
-        v = balance.update((v + step).clip(v / 100, 1))[0]
+        jacobian = balance.jacobian(v)
+        jacobian.data *= scale[jacobian.indices] / scale.repeat(np.diff(jacobian.indptr))
+        step = solver.solve(jacobian, residual / size) * size * scale
+        v = balance.update((v + step).clip(v / 100, 1))
         if np.all(np.abs(step) <= 1e-9 * scale + trivial / 2):
             return v
-    raise EpirunError(
-        "the mean-field steady state did not converge; move τ a little away from the threshold"
-    )
+    raise EpirunError(_TOO_CLOSE)
 
 
-def _newton_step(jacobian: Product, residual: Floats, scale: Floats) -> Floats:
-    from scipy.sparse.linalg import LinearOperator, bicgstab, gcrotmk
+class _LinearSolver:
+    """Solves (I − J) x = b by Krylov steps, until the graph proves thin enough to factorise."""
 
-    size = float(np.abs(residual / scale).max())
-    shape = (len(scale), len(scale))
-    operator = LinearOperator(shape, lambda x: x - jacobian(x * scale) / scale, dtype=np.float64)
-    right = residual / scale / size
-    # BiCGSTAB is the faster, but breaks down on long directed cycles.
-    for krylov in (bicgstab, gcrotmk):
-        with np.errstate(all="ignore"):
-            step, _ = krylov(operator, right, rtol=1e-6, maxiter=2000)
-            if np.linalg.norm(operator @ step - right) < 0.01 * np.linalg.norm(right):
-                return np.asarray(step * scale * size)
-    raise EpirunError(
-        "the mean-field steady state is too ill-conditioned to solve on this graph; "
-        "move τ away from the threshold"
-    )
+    def __init__(self, pattern: Matrix) -> None:
+        self._pattern = pattern
+        self._factorise = False
+
+    def solve(self, jacobian: "csr_array", right: Floats) -> Floats:
+        from scipy.sparse import eye_array
+        from scipy.sparse.linalg import bicgstab, gcrotmk, splu
+
+        matrix = eye_array(len(right), format="csr") - jacobian
+        # BiCGSTAB is the faster, but can break down on a directed graph.
+        for krylov, rounds, products in (
+            (bicgstab, 128, 256),
+            (bicgstab, 2048, 4096),
+            (gcrotmk, 512, 16384),
+        ):
+            if self._factorise:
+                break
+            with np.errstate(all="ignore"):
+                x, unfinished = krylov(matrix, right, rtol=1e-6, maxiter=rounds)
+                # Close to the threshold, rounding keeps the true residual above the estimated one.
+                left = np.linalg.norm(matrix @ x - right) / np.linalg.norm(right)
+            if not unfinished and left < 0.01:
+                return np.asarray(x)
+            self._factorise = self._pattern.better_factorised(products)
+        if not self._factorise:
+            raise EpirunError(_TOO_CLOSE)
+        factors = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
+        return np.asarray(factors.solve(right))
 
 
 def _like(matrix: "csr_array", data: Floats) -> "csr_array":

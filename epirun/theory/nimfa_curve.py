@@ -39,7 +39,7 @@ def shares(epidemic: Epidemic, times: Floats) -> Floats:
     for step in _steps(epidemic, times.max(initial=0)):
         inside = slice(*np.searchsorted(times, [step.start, step.end], side="right"))
         values[:, inside] = step.at(times[inside])
-    return values.clip(0, 1)
+    return np.asarray(values.clip(0, 1))
 
 
 def peak(epidemic: Epidemic, t_max: float) -> tuple[float, float]:

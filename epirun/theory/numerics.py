@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -78,14 +77,18 @@ def interpolated(f: Function, x: Floats, tolerance: float) -> Floats:
 def crossing(excess: Callable[[float], float], start: float, limit: float = math.inf) -> float:
     """The positive number at which `excess` turns positive for good, searched for from `start`.
 
-    It is inf if that does not happen by `limit`, and 0 if it has always happened.
+    There it is not yet positive. The result is inf if that lasts until `limit`, and 0 if `excess`
+    is always positive.
     """
     from scipy.optimize import brentq
 
-    @cache
+    known: dict[float, float] = {}
+
     def signed(log: float) -> float:
-        # A stretch of zeros belongs below the crossing.
-        return min(max(excess(math.exp(log)), -1e3), 1e3) or -1e-300
+        if log not in known:
+            # A stretch of zeros belongs below the crossing.
+            known[log] = min(max(excess(math.exp(log)), -1e3), 1e3) or -1e-300
+        return known[log]
 
     top = min(math.log(limit), _LOG_RANGE)
     here = min(math.log(start), top)
@@ -95,5 +98,6 @@ def crossing(excess: Callable[[float], float], start: float, limit: float = math
         if there == here:
             return math.inf if step > 0 else 0.0
         if (signed(there) > 0) == (step > 0):
-            return math.exp(brentq(signed, here, there, xtol=1e-14, maxiter=500))
+            brentq(signed, here, there, xtol=1e-14, maxiter=500)
+            return math.exp(max(log for log, value in known.items() if value < 0))
         here, step = there, 2 * step

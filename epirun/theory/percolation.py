@@ -11,10 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epirun.graphs.graph import Graph
-from epirun.graphs.spectrum import perron
 from epirun.spec.epidemic import Epidemic
 from epirun.theory.attempts import expected_attempts, paces
-from epirun.theory.equations import arc_matrix, curing_factors, radius
+from epirun.theory.equations import curing_factors, radius
 from epirun.theory.numerics import crossing
 from epirun.theory.tails import Floats
 
@@ -51,7 +50,8 @@ def transmissibility(epidemic: Epidemic, tau: float) -> Floats:
     if epidemic.time == "continuous":
         return expected_attempts(epidemic.infection, epidemic.curing, "once", rates)
     cure = epidemic.delta * curing_factors(epidemic)
-    return rates / (1 + rates * (1 - (cure[epidemic.graph.sources] if epidemic.rates else cure[0])))
+    cure = cure[epidemic.graph.sources] if epidemic.rates else cure[:1]
+    return rates / (1 + rates * (1 - cure))
 
 
 def non_backtracking_radius(graph: Graph) -> float:
@@ -73,7 +73,7 @@ def _excess(graph: Graph, chances: Floats, reverse: NDArray[np.intp]) -> float:
     sources = graph.sources
     root = np.sqrt(1 + np.bincount(sources, both / (1 - both), graph.n))
     values = forth / (1 - both) / (root[sources] * root[graph.targets])
-    return float(perron(arc_matrix(graph, values))[0]) - 1
+    return radius(graph, values) - 1
 
 
 def _reverse_arcs(graph: Graph) -> NDArray[np.intp]:

@@ -88,7 +88,7 @@ def _between(epidemic: Epidemic, state: Floats, since: Floats) -> Floats:
             left = np.array([np.mean(state[0] * np.exp(-rates * time)) for time in since])
         values[_after_curing(epidemic)] += values[0] - left
         values[0] = left
-    return values.clip(0, 1)
+    return np.asarray(values.clip(0, 1))
 
 
 def _after_curing(epidemic: Epidemic) -> int:

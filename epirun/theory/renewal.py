@@ -59,7 +59,8 @@ def later_attempts(infection: Law, curing: Law, rates: Floats, first: Floats) ->
     """The mean number of attempts after the first, which is made with probability `first`."""
     keyed = Keyed.of(infection)
     if atomic(curing):
-        return _later_before(keyed, np.outer(rates, np.exp(log_atoms(curing)))).mean(1)
+        ends = np.outer(rates, np.exp(log_atoms(curing)))
+        return np.asarray(_later_before(keyed, ends).mean(1))
     return np.array([_later(keyed, curing, *pair) for pair in zip(rates, first, strict=True)])
 
 
@@ -120,7 +121,7 @@ def _level_of(keyed: Keyed, times: Floats) -> Floats:
 def _lattice(keyed: Keyed, level: int) -> tuple[Floats, Floats]:
     """The times of a level's lattice from 0, and the later attempts made up to each."""
     step = (keyed.spacing or 1) * 4.0**level / _POINTS
-    times = step * np.arange(_POINTS + 2)
+    times: Floats = np.arange(_POINTS + 2, dtype=np.float64) * step
     s = np.log(times[1:])
     limited = times[1:] * np.exp(log_above(keyed.law, s)) + partial_mean(keyed.law, s, above=False)
     above = np.diff(limited, prepend=0) / step
