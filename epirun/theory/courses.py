@@ -42,7 +42,7 @@ def summit(chain: Chain, t_max: float, order: int) -> tuple[float, float, float]
     # No mean can turn in much less than the shortest sojourn.
     earliest = 1e-6 / max(float(chain.leaving.max()), 1 / t_max)
     if clock := _clock(chain):
-        return _fractional_summit(chain, clock, max(earliest**3, 1e-30 * t_max), t_max, order)
+        return _fractional_summit(chain, clock, earliest, t_max, order)
     observed = [chain.infected.astype(float)]
     for _ in range(3):
         observed.append(chain.drift(observed[-1]))
@@ -52,9 +52,10 @@ def summit(chain: Chain, t_max: float, order: int) -> tuple[float, float, float]
 
 
 def _fractional_summit(
-    chain: Chain, clock: RandomTime, t_min: float, t_max: float, order: int
+    chain: Chain, clock: RandomTime, earliest: float, t_max: float, order: int
 ) -> tuple[float, float, float]:
-    t_min = min(t_min, t_max / 2)
+    # The cube of the first time must be a float, for the third derivative.
+    t_min = min(max(min(earliest, 1) ** (1 / clock.exponent), 1e-90), t_max / 2)
     mixed = clock.mix(_markov_table(chain, [chain.infected], clock, t_max), t_min, t_max)
 
     def derivatives(times: Floats) -> Floats:

@@ -27,7 +27,7 @@ class RandomTime:
     """The Markov time that stands for each time, for one order and form."""
 
     def __init__(self, order: float, form: Form) -> None:
-        self._exponent = 1.0 if form == "power" else order
+        self.exponent = 1.0 if form == "power" else order
         self._first, self._weights = _lamperti(order) if form == "power" else _mittag_leffler(order)
         # The mass of a small order's tails that lies beyond the range of the grid.
         self.lost = 2 * math.exp(-order * _LOG_RANGE) if form == "power" else 0.0
@@ -35,7 +35,7 @@ class RandomTime:
     def horizon(self, t_max: float) -> float:
         """The latest Markov time that has any weight."""
         last = (self._first + len(self._weights) + 4 * len(_STENCIL)) * STEP
-        return float(t_max**self._exponent * math.exp(last))
+        return float(t_max**self.exponent * math.exp(last))
 
     def mix(
         self, markov: Callable[[Floats], Floats], t_min: float, t_max: float
@@ -46,12 +46,12 @@ class RandomTime:
         """
         from scipy.interpolate import make_interp_spline
 
-        low, high = (round(self._exponent * math.log(t) / STEP) for t in (t_min, t_max))
+        low, high = (round(self.exponent * math.log(t) / STEP) for t in (t_min, t_max))
         grid = np.arange(low - len(_STENCIL), high + len(_STENCIL) + 1)
         read = np.arange(grid[0], grid[-1] + len(self._weights)) + self._first
         table = markov(np.exp(read * STEP))
         mixed = np.stack([np.correlate(column, self._weights) for column in table.T], axis=1)
-        spline = make_interp_spline(grid * STEP / self._exponent, mixed, k=7)
+        spline = make_interp_spline(grid * STEP / self.exponent, mixed, k=7)
         return lambda times, derivative: np.asarray(spline(np.log(times), derivative))
 
 

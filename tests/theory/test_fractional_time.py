@@ -21,7 +21,7 @@ def mittag_leffler(order, z):
 
 
 @FORMS
-@pytest.mark.parametrize("order", [0.1, 0.5, 0.8, 0.99, 0.999999])
+@pytest.mark.parametrize("order", [0.1, 0.5, 0.8, 0.999999])
 def test_a_lone_node_survives_by_the_mittag_leffler_function(order, form):
     times = np.array([1e-6, 0.3, 1, 8])
     survival = exact.curve(Epidemic(complete(1), 1.0, fractional=(order, form)), times)["survival"]

@@ -73,3 +73,11 @@ def test_discrete_peak_is_the_highest_step():
     prevalence = exact.curve(epidemic, np.arange(21))["prevalence"]
     peak = exact.peak(epidemic, 20)
     assert (peak.time, peak.prevalence) == (np.argmax(prevalence), prevalence.max())
+
+
+def test_a_small_order_puts_the_peak_at_a_tiny_time():
+    # Scaling the rates by c scales the time of the plain form by c^(−1/a).
+    epidemic = Epidemic(complete(4), 3.0, model="sir", initial=ONE, fractional=(0.1, "plain"))
+    slow, fast = exact.peak(epidemic, 10), exact.peak(replace(epidemic, delta=1e4), 10)
+    assert fast.time == pytest.approx(slow.time * 1e-40, rel=1e-6, abs=0)
+    assert fast.prevalence == pytest.approx(slow.prevalence, rel=1e-10)
