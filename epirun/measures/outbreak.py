@@ -1,0 +1,128 @@
+"""The measure `outbreak`: what each realization comes to, where nobody is infected twice."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epirun.errors import NotApplicable, OptionError
+from epirun.kernels.control import Block
+from epirun.kernels.next_event import NextEvent
+from epirun.kernels.outbreaks import outbreaks
+from epirun.measures.curve import DEFAULT_REALIZATIONS, started
+from epirun.measures.forecast import Forecast
+from epirun.measures.fractional import markov_times
+from epirun.measures.measure import Measure, Outcome, Point, Rows, Schema
+from epirun.measures.series import Floats
+from epirun.measures.tasks import Solution, simulate, solve
+from epirun.measures.unit import Cost, Job, Result, Task
+from epirun.spec.epidemic import Epidemic
+from epirun.theory import exact
+
+_ROW_BYTES = 24
+
+
+class Outbreak(Measure):
+    """The final size, peak and duration of each realization."""
+
+    name = "outbreak"
+
+    def schemas(self, epidemic: Epidemic) -> Mapping[str, Schema]:
+        names = ("final_size", "peak_prevalence", "peak_time", "duration")
+        return {self.name: {"realization": int, **dict.fromkeys(names, float)}}
+
+    def simulation(self, point: Point) -> Task[Outcome]:
+        epidemic = _ending(point.epidemic)
+        point = replace(point, epidemic=epidemic)
+        results = yield from simulate(Outbreaks(), point, DEFAULT_REALIZATIONS)
+        return Outcome({self.name: _rows(results, epidemic.graph.n)})
+
+    def mean_field(self, point: Point) -> Task[Outcome]:
+        raise NotApplicable("the mean field has no single outbreaks; use curve or peak")
+
+    def exact(self, point: Point) -> Task[Outcome]:
+        epidemic = _ending(point.epidemic)
+        exact.check(epidemic, "final_size")
+        return Outcome({self.name: [(yield from solve(ExactFinalSize(), epidemic))]})
+
+
+def _ending(epidemic: Epidemic) -> Epidemic:
+    if epidemic.recurrent:
+        raise OptionError(
+            "measure",
+            f"outbreak is for si, sir and seir; {epidemic.model} infects nodes again and has no "
+            "final size, so use steady, curve or extinction_time",
+        )
+    if epidemic.fractional and epidemic.fractional[1] == "power":
+        raise OptionError(
+            "measure",
+            "fractional form: power defines no single realization, so it has no outbreak; "
+            "use curve or peak, or form: plain",
+        )
+    return started(epidemic)
+
+
+def _rows(results: Sequence[Result], n: int) -> Iterator[Rows]:
+    first = 0
+    for result in results:
+        count = len(result["size"])
+        yield {
+            "realization": np.arange(first, first + count),
+            "final_size": result["size"] / n,
+            "peak_prevalence": result["peak"] / n,
+            "peak_time": result["peak_time"],
+            "duration": result["duration"],
+        }
+        first += count
+
+
+@dataclass(frozen=True)
+class Outbreaks(Job):
+    """For each realization: `size` and `peak`, in nodes, and `peak_time` and `duration`.
+
+    The epidemic has its `initial`, and a model without reinfection.
+    """
+
+    name = "outbreak"
+
+    def run(self, epidemic: Epidemic, block: Block) -> Result:
+        result = outbreaks(NextEvent(epidemic, block), block.realizations)
+        if epidemic.fractional:
+            order, rise = epidemic.fractional[0], result["peak_time"]
+            result["peak_time"] = _plain_spans(rise, order, block)
+            other = replace(block, key=block.key[::-1])
+            fall = _plain_spans(result["duration"] - rise, order, other)
+            result["duration"] = result["peak_time"] + fall
+        return result
+
+    def cost(self, epidemic: Epidemic, realizations: int) -> Cost:
+        forecast = Forecast.of(epidemic)
+        initial = epidemic.initial.count if epidemic.initial else 1
+        illnesses = forecast.illnesses(math.inf, initial)
+        cost = forecast.cost(illnesses, realizations, max(initial, forecast.infected))
+        rows = _ROW_BYTES * realizations
+        return Cost(cost.seconds, cost.memory + rows, rows)
+
+
+def _plain_spans(spans: Floats, order: float, block: Block) -> Floats:
+    """How long a span of each realization's Markov time lasts in the `plain` form.
+
+    Mittag-Leffler sojourns are Markov ones passed through a stable subordinator, whose growth over
+    a span s is independent of the past and has the law of (s/M)^(1/a).
+    """
+    _, stretches = markov_times(order, "plain", spans, block)
+    with np.errstate(over="ignore"):
+        return np.asarray((spans / stretches) ** (1 / order))
+
+
+@dataclass(frozen=True)
+class ExactFinalSize(Solution):
+    name = "outbreak-exact"
+
+    def solve(self, epidemic: Epidemic) -> Mapping[str, ArrayLike]:
+        return {"final_size": exact.final_size(epidemic).mean}
+
+    def cost(self, epidemic: Epidemic, realizations: int) -> Cost:
+        return Cost(*exact.cost(epidemic, "final_size"))
