@@ -17,7 +17,9 @@ _MARKS = {
 _WIDE = ("UTF-32-LE", "UTF-32-BE", "UTF-16-LE", "UTF-16-BE")
 _WESTERN = "Windows-1252"
 # What other scripts, and the DOS and Mac code pages, turn into when read as Windows-1252.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[ƒ‚„†‡ˆ‰‹›˜¤¦¨¬¯¸\ufffd]|[a-z][ŽŠŒŸ³¹¾¿][a-z]")
+_NOT_WESTERN = re.compile(
+    r"[^\x00-\x7f]{4}|[ƒ‚„†‡ˆ‰‹›˜¤¦¨¬¯¸\ufffd]|[a-z][ŽŠŒŸ]|[A-Za-z][ŽŠŒŸ³¹¾¿][a-z]"
+)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -42,7 +44,7 @@ def decode_with_notice(
         line = _unix(data[: error.start].decode(stated or "UTF-8", "replace")).count("\n") + 1
         if stated:
             raise InputError(f"{name}:{line}: this is not valid {stated}; {remedy}") from None
-        text, word = _western(data, f"{name}:{line}", remedy)
+        text, word = _western(data, error.start, f"{name}:{line}", remedy)
         notice = f'not UTF-8, so read as {_WESTERN} ("{word}" on line {line}); if wrong, {remedy}'
     except UnicodeError:
         raise InputError(f"{name}: this is not valid {stated}; {remedy}") from None
@@ -69,17 +71,12 @@ def _wide_encoding(head: bytes) -> str | None:
     return best if ascii_share(best) > 0.2 else None
 
 
-def _western(data: bytes, where: str, remedy: str) -> tuple[str, str]:
-    """The text as Windows-1252 and its first word that is not ASCII, if that looks right."""
+def _western(data: bytes, at: int, where: str, remedy: str) -> tuple[str, str]:
+    """The text as Windows-1252 and the word at byte `at`, if that looks right."""
     text = data.decode(_WESTERN, "replace")
     if _CONTROL.search(text):
         raise InputError(f"{where}: this is not a text file (it has control characters)")
     # With some of it in UTF-8, one name could come out in two spellings.
     if _NOT_WESTERN.search(text) or not data.decode("UTF-8", "ignore").isascii():
         raise InputError(f"{where}: the encoding is neither UTF-8 nor {_WESTERN}; {remedy}")
-    return text, re.findall(r"\w{0,20}[^\x00-\x7f]\w{0,20}", _around_first_accent(text))[0]
-
-
-def _around_first_accent(text: str) -> str:
-    at = len(re.split(r"[^\x00-\x7f]", text, maxsplit=1)[0])
-    return text[max(at - 20, 0) : at + 21]
+    return text, re.findall(r"\w*[^\x00-\x7f]\w*", text[max(at - 20, 0) : at + 21])[0]

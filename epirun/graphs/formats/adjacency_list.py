@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from epirun.graphs.formats.header import MAX_TITLES, comments, has_column_word, skip_titles
 from epirun.graphs.formats.listing import Listing, wants_values
 from epirun.graphs.formats.names import encode, name_nodes
-from epirun.graphs.formats.node_table import with_node_table
 from epirun.graphs.formats.numbers import WHOLE, is_number
-from epirun.graphs.formats.rows import SAMPLE, Integers, Rows, equal, matching
+from epirun.graphs.formats.rows import SAMPLE, Integers, Rows, as_mask, equal, matching
 from epirun.graphs.formats.separator import has_colons, sample_lines
-from epirun.graphs.formats.source import Source, counted
+from epirun.graphs.formats.source import Source, counted, quoted
 from epirun.graphs.links import from_links
 
 # With fewer rows than this, an edge list may look like an adjacency list by chance.
@@ -29,24 +29,36 @@ def read(source: Source, rows: Rows) -> Listing:
         raise source.error("this row has neighbours but no node before them", rows.lines[i])
     cells, row = rows.flat()
     nodes, (codes,) = name_nodes(source, [cells], rows.lines[row])
-    _, sources, targets = _arcs(codes, row)
-    return with_node_table(source, Listing("an adjacency list", nodes, sources, targets))
+    for i in np.flatnonzero(as_mask(pc.starts_with(cells, "{")))[:1]:
+        problem = "an adjacency list has no room for the data of links; write an edge list"
+        raise source.error(problem, rows.lines[row[i]])
+    first, alone = rows.row(0), np.count_nonzero(codes == codes[0]) == rows.filled[0] == 1
+    if alone and source.settings.header is None and not is_number(first[0]):
+        source.remarks.append(f"took {quoted(first[0])} at the top for a node, not a title")
+    heads, sources, targets = _arcs(codes, row)
+    counts = [str(len(rows) - 1), str((len(cells) - len(first)) // 2)]
+    if first[:2] == counts and np.bincount(heads).max() > 1:
+        problem = "these look like the counts of a METIS file, whose rows do not name their node"
+        raise source.error(f"{problem}; convert it to an edge list", rows.lines[0])
+    return Listing("an adjacency list", nodes, sources, targets)
+
+
+def is_marked(source: Source) -> bool:
+    """Whether the file's name, its colons or the comments of networkx say what it is."""
+    named = re.search(r"(?i)\.adj(list)?(\.\w+)?$", source.name) is not None
+    from_networkx = any(comment.startswith("# GMT ") for comment in comments(source))
+    return named or from_networkx or has_colons(sample_lines(source.text))
 
 
 def recognise(source: Source, rows: Rows) -> bool:
     """Raises where the rows could as well be an edge list."""
-    from_networkx = any(comment.startswith("# GMT ") for comment in comments(source))
-    if from_networkx or re.search(r"(?i)\.adj(list)?(\.\w+)?$", source.name):
-        return True
-    if has_colons(sample_lines(source.text)):
-        return True
     rows = rows[_count_titles(source, rows) :]
     ragged = rows.filled.min() < rows.filled.max()
     heads = [row[0] for row in rows.sample]
     if len(set(heads)) < len(heads) * 0.9 or (not ragged and rows.filled[0] < 3):
         return False
     cells, row = rows.flat()
-    verdict = _judge(rows, _Shape.of(cells, row), matching(cells[:SAMPLE], WHOLE).all())
+    verdict = _judge(rows, _Shape.of(cells, row), bool(matching(cells[:SAMPLE], WHOLE).all()))
     if verdict is not None:
         return verdict
     ways = {"an adjacency list": ("format", "adjacency_list")}
@@ -117,10 +129,7 @@ def _count_titles(source: Source, rows: Rows) -> int:
         if is_number(row[0]) or any(not words.isdisjoint(other) for other in sample[i + 1 :]):
             break
         set_off = rows.lines[i + 1] > rows.lines[i] + 1 and rows.lines[-1] < 2 * len(rows) - 1
-        if (
-            numeric
-            or set_off
-            or all(has_column_word(cell) and cell[-1:].isalpha() for cell in row[:2])
-        ):
+        is_header = all(has_column_word(cell) and cell[-1:].isalpha() for cell in row[:2])
+        if numeric or set_off or (is_header and len(row) > 1):
             count = i + 1
     return count

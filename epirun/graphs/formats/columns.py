@@ -1,13 +1,14 @@
 """Small tables of numbers that a spec points to."""
 
 import logging
+import re
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from epirun.graphs.formats.header import MAX_TITLES
-from epirun.graphs.formats.numbers import MISSING, Floats, doubtful_comma, floats, is_number
+from epirun.graphs.formats.numbers import MISSING, Floats, doubtful_comma, floats
 from epirun.graphs.formats.rows import Rows, matching
 from epirun.graphs.formats.separator import read_rows, sample_lines
 from epirun.graphs.formats.settings import Settings
@@ -18,9 +19,15 @@ from epirun.graphs.formats.unpack import open_source
 def read_times(path: Path) -> NDArray[np.float64]:
     """Positive measured times, one a line."""
     source = open_source(path, Settings())
-    if all(map(is_number, sample_lines(source.text)[-MAX_TITLES:][1:])):
-        # A comma in a lone number is then a decimal mark.
+    lines = sample_lines(source.text)
+    numbers = [line for line in lines if re.match(r"[\d.,]+$", line)]
+    header = next((line for line in reversed(lines) if re.match(r"[^\W\d]", line)), "")
+    if all(line.endswith(",") for line in lines):
+        source.settings = Settings(separator=",")
+    elif numbers and not re.search(r"\w,\w", header):
         source.settings = Settings(separator=";")
+        if any("," in line for line in numbers):
+            source.remarks.append("took each line for one number, with a comma in it")
     rows = _data(source, 1, "one time")
     times = _numbers(source, rows, 0)
     for i in np.flatnonzero(times <= 0)[:1]:
@@ -51,9 +58,13 @@ def _data(source: Source, width: int, content: str) -> Rows:
     is_data = np.flatnonzero(numeric & (top.filled >= width))
     if not len(is_data):
         raise source.error(f"each line should have {content}", rows.lines[0])
-    if is_data[0] > 1:
-        source.remarks.append(f"skipped the {is_data[0]} rows above line {rows.lines[is_data[0]]}")
-    rows = rows[is_data[0] :]
+    start = int(is_data[0])
+    if start and rows.filled[start - 1] < width and rows.lines[start - 1] + 1 == rows.lines[start]:
+        # Too short for a header and too close for a title: a row that lacks its number.
+        start -= 1
+    if start > 1:
+        source.remarks.append(f"skipped the {start} rows above line {rows.lines[start]}")
+    rows = rows[start:]
     for i in np.flatnonzero(rows.filled != width)[:1]:
         found = counted(rows.filled[i], "column")
         raise source.error(f"each line should have {content}, and this has {found}", rows.lines[i])

@@ -10,12 +10,11 @@ import pyarrow.compute as pc
 
 from epirun.graphs.formats.counts import apply_counts, split_counts
 from epirun.graphs.formats.ends import Columns, Ends, find_ends, find_weight
-from epirun.graphs.formats.header import Table, plain, split_header
+from epirun.graphs.formats.header import Table, named_ends, plain, split_header
 from epirun.graphs.formats.listing import Listing, ignore_weights
 from epirun.graphs.formats.names import name_nodes
-from epirun.graphs.formats.node_table import with_node_table
 from epirun.graphs.formats.numbers import WHOLE, Floats, floats, read_weights
-from epirun.graphs.formats.rows import SAMPLE, Mask, Rows, as_mask, matching
+from epirun.graphs.formats.rows import SAMPLE, Integers, Mask, Rows, as_mask, matching
 from epirun.graphs.formats.source import Source, counted, quoted, setting
 
 
@@ -24,19 +23,21 @@ def read(source: Source, rows: Rows) -> Listing:
     table = Table([], rows) if counts.in_first_row else split_header(source, rows)
     _check_widths(source, table)
     width = int(table.rows.filled.max())
+    if width < 2:
+        advice = f"if its columns are separated, say how, as in {setting('separator', 'tab')}"
+        raise source.error(f"a link needs two nodes; {advice}", table.rows.lines[0])
     columns = Columns(table.names, width, cache(table.rows.column), table.rows.lines)
-    return with_node_table(source, apply_counts(source, counts, read_columns(source, columns)))
+    return apply_counts(source, counts, read_columns(source, columns))
 
 
 def read_columns(source: Source, table: Columns) -> Listing:
-    if table.width < 2:
-        advice = f"if its columns are separated, say how, as in {setting('separator', 'tab')}"
-        raise source.error(f"a link needs two nodes; {advice}", table.lines[0])
     ends = find_ends(source, table)
-    if ends[:2] != (0, 1) or table.width > 2:
+    if ends[:2] != (0, 1):
         source.details.append(f"ends in {table.title(ends[0])} and {table.title(ends[1])}")
     cells = _same_spelling(source, table.cells(ends.source), table.cells(ends.target))
     nodes, (sources, targets) = name_nodes(source, cells, table.lines)
+    if not (source.settings.columns or source.settings.format or named_ends(table.names)):
+        _check_ends(source, table, sources, targets)
     weights = _weights(source, table, ends)
     listing = Listing("an edge list", nodes, sources, targets, weights, _mutual(table))
     return _aggregated(source, listing) if ends.timed else listing
@@ -59,9 +60,25 @@ def _check_widths(source: Source, table: Table) -> None:
     for i in np.flatnonzero(odd)[:1]:
         found = f"{quoted(' | '.join(rows.row(i, 20)))} has {counted(rows.filled[i], 'column')}"
         advice = "mend it, quoting any name or number that has the separator in it"
-        if rows.filled[i] > 1:
+        if len(np.unique(rows.filled)) > 3:
+            advice += f", or if rows list neighbours use {setting('format', 'adjacency_list')}"
+        elif rows.filled[i] > 1:
             advice += f", or use {setting('columns', '[1, 2]')} to take two columns of every row"
         raise source.error(f"{found} but {expected}; {advice}", rows.lines[i])
+
+
+def _check_ends(source: Source, table: Columns, sources: Integers, targets: Integers) -> None:
+    """Looks for signs that two columns which nothing vouches for are not the ends of links."""
+    advice = setting("columns", "[1, 2]")
+    if table.width > 3 and np.mean(sources == targets) > 0.3:
+        raise source.error(
+            "so many rows would be self-loops that this looks like a matrix; save it as CSV with"
+            f" nothing but its names and entries, or confirm that it lists links with {advice}"
+        )
+    n = int(max(sources.max(), targets.max())) + 1
+    left, right = (np.bincount(end, minlength=n) > 0 for end in (sources, targets))
+    if n > 10 and 1 < left.sum() < n - 1 and not (left & right).any():
+        source.remarks.append(f"found no name in both columns; if they are wrong, see {advice}")
 
 
 def _same_spelling(source: Source, first: pa.Array, second: pa.Array) -> Sequence[pa.Array]:

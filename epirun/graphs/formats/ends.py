@@ -10,9 +10,9 @@ import pyarrow as pa
 
 from epirun.graphs.formats.header import is_pair, named_ends, plain
 from epirun.graphs.formats.names import encode
-from epirun.graphs.formats.numbers import WHOLE, plain_floats
+from epirun.graphs.formats.numbers import Floats, floats
 from epirun.graphs.formats.rows import SAMPLE, Integers, equal, matching
-from epirun.graphs.formats.source import Source, listed, quoted
+from epirun.graphs.formats.source import Source, listed, quoted, setting
 
 _TIME = re.compile(r"t|ts|time(stamp|step|s)?|(contact|unix)time|date(time)?|day|year")
 _SERIAL = re.compile(r"|id|index|unnamed0|row|no|(edge|link)(id)?|indexlevel0")
@@ -61,7 +61,7 @@ def find_ends(source: Source, table: Columns) -> Ends:
         first, second = (table.find(source, "columns", wanted) for wanted in settings.columns)
         if first == second:
             raise source.error("columns: a link's two ends must be in different columns")
-    elif keys:
+    elif len(keys) > 1:
         first, second = _by_name(source, table)
     elif settings.format == "contacts":
         first, second = 1, 2
@@ -86,7 +86,8 @@ def _by_name(source: Source, table: Columns) -> tuple[int, int]:
     if len(free) < 2 or keys[0] == "id":
         free = sorted({*free, *(j for j, key in enumerate(keys) if key in ("id", "index"))})
     if len(free) < 2:
-        return 0, 1
+        advice = f"name the two that hold the ends, as in {setting('columns', '[1, 2]')}"
+        raise source.error(f"the columns {listed(table.names)} do not look like links; {advice}")
     if free[:3] == list(range(free[0], free[0] + 3)) and not source.settings.format:
         return _by_content(source, table, free[0])[:2]
     if pairs and pairs[0] != (free[0], free[1]):
@@ -100,10 +101,11 @@ def _by_content(source: Source, table: Columns, j: int) -> Ends:
     usual = Ends(j, j + 1)
     if matching(second[:SAMPLE], r"<?[-=]+>?|→").all():
         return Ends(j, j + 2)
-    if matching(third[:SAMPLE], r"|\{.*|[-+]?\d*[.,]\d+(?:[eE].*)?").any():
-        return usual
-    numeric = [matching(cells[:SAMPLE], WHOLE).all() for cells in (first, second, third)]
-    if numeric[2] and not numeric[0] and not numeric[1]:
+    spread = np.arange(0, len(first), len(first) // SAMPLE + 1)
+    samples = [floats(cells.take(spread)) for cells in (first, second, third)]
+    numeric = [bool(np.isfinite(values).mean() > 0.7) for values in samples]
+    is_value = numeric[2] and (not any(numeric[:2]) or _unlike_nodes(samples[2], samples[1]))
+    if is_value or matching(third[:SAMPLE], r"|\{.*").mean() > 0.3:
         return usual
     one_two, two_three, one_three = _overlaps(first, second, third)
     if numeric[1] == numeric[2] and equal(second, third).mean() <= 0.001:
@@ -115,6 +117,14 @@ def _by_content(source: Source, table: Columns, j: int) -> Ends:
     if not numeric[1] and one_three > 3 * one_two:
         raise _doubt(source, table, usual[:2], (j, j + 2))
     return usual
+
+
+def _unlike_nodes(values: Floats, nodes: Floats) -> bool:
+    """Whether some numbers have fractions, or are of another size than the node numbers."""
+    sizes = sorted((values.max(), nodes.max()))
+    return bool(
+        (np.floor(values) < values).any() or (len(values) > 200 and sizes[0] < sizes[1] / 50)
+    )
 
 
 def _overlaps(*columns: pa.Array) -> tuple[float, float, float]:
@@ -129,8 +139,8 @@ def _are_contacts(first: pa.Array, one_two: float, two_three: float, numeric: bo
     """Whether rows are `t i j`, not `i j value`; None if they could be either."""
     if matching(first[:SAMPLE], _DATE).all() and not one_two:
         return True
-    times, many = plain_floats(first), len(first) >= _MANY
-    if times is None or not np.isfinite(times).all():
+    times, many = floats(first), len(first) >= _MANY
+    if not np.isfinite(times).all():
         return None if two_three > 3 * one_two and (many or not one_two) else False
     ascending = bool((times[1:] >= times[:-1]).all())
     # Sensors log every 20 seconds, or in Unix time or fractions of a second.

@@ -22,8 +22,7 @@ _COLUMN_WORD = re.compile(
     "|follower|followee|neighbou?r|parent|child|head|tail|start|end|left|right|first|second"
     "|infector|infectee|col|column|var|adjacent|quelle|ziel|von|nach|origen|destino)s?"
 )
-_PAIR = re.compile(r"(\D+)(?:0 (?:\1)1|1 (?:\1)2|a \1b|i \1j)|i j|u v")
-_RULE = re.compile(r"[-=:+_]{3,}")
+_PAIR = re.compile(r"(\D+)(?:0 (?:\1)1|1 (?:\1)2|a \1b|i \1j)|i j|u v|v w|s t")
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,7 @@ def split_header(source: Source, rows: Rows) -> Table:
     headings, data = [rows.row(i, limit=1000) for i in range(count)], rows[count:]
     if not len(data):
         raise source.error("there is a header but no data below it")
-    at = _best_header(headings, data.width, source.settings.header)
+    at = _best_header(headings, data, source.settings.header)
     skip_titles(source, [rows.lines[i] for i in range(count) if i != at])
     if at is None:
         return Table(_commented_header(source, data.width), data)
@@ -87,13 +86,30 @@ def skip_titles(source: Source, lines: Sequence[int]) -> None:
         source.remarks.append(f"skipped {counted(len(lines), 'title row')} from line {lines[0]}")
 
 
+def find_named_header(rows: Rows) -> int | None:
+    """The row, below any titles, that names a source and a target."""
+    for i, row in enumerate(rows.sample[: min(max(len(rows) - 1, 1), MAX_TITLES)]):
+        if _is_all_numbers(row):
+            break
+        if named_ends(row) and not _recurs(rows.sample, i):
+            return i
+    return None
+
+
+def _is_all_numbers(row: list[str]) -> bool:
+    """Also if the row has another separator than the rest."""
+    words = re.findall(r"[^\s,;|]+", " ".join(row))
+    return len(words) > 1 and all(map(is_number, words))
+
+
 def _count_headings(source: Source, rows: Rows) -> int:
     stated, sample = source.settings.header, rows.sample
     if stated is False:
         return 0
-    top = range(min(len(sample), MAX_TITLES))
-    named = next((i for i in top if named_ends(sample[i]) and not _recurs(sample, i)), None)
+    named = find_named_header(rows)
     count = 0 if named is None else named + 1
+    if len(sample) == 1 and _is_vocabulary(sample[0]):
+        return 1
     while count < len(sample) - 1 and count < MAX_TITLES:
         has_header = named is not None or any(len(row) == rows.width for row in sample[:count])
         verdict = _is_heading(rows, count, has_header)
@@ -117,9 +133,9 @@ def _recurs(sample: list[list[str]], i: int) -> bool:
 def _is_heading(rows: Rows, i: int, has_header: bool) -> bool | None:
     """None if row i could as well be data."""
     row, below = rows.sample[i], rows.sample[i + 1 :]
-    if all(_RULE.fullmatch(cell) for cell in row):
+    if not row[0] and not has_header and rows.width > 2 and all(other[0] for other in below):
         return True
-    if is_number(row[0]) or _recurs(rows.sample, i):
+    if is_number(row[0]) or _is_all_numbers(row) or _recurs(rows.sample, i):
         return False
     if len(row) != rows.width and not has_header:
         return True
@@ -129,9 +145,8 @@ def _is_heading(rows: Rows, i: int, has_header: bool) -> bool | None:
     if has_header:
         # A row of units, such as ",,(kg)".
         return bool(worded) and all(not cell or cell[0] in "([" for cell in row)
-    if worded and not any(is_number(cell) for cell in row[1:2]):
-        return True
-    if not row[0] and rows.width > 2 and all(other[0] for other in body):
+    set_off = rows.lines[i + 1] > rows.lines[i] + 1
+    if worded and (set_off or not any(map(is_number, row[1:2]))):
         return True
     return False if numeric else _is_text_heading(rows, i)
 
@@ -148,19 +163,24 @@ def _is_text_heading(rows: Rows, i: int) -> bool | None:
     def stem(name: str) -> str:
         return re.sub(r"\d+", "0", name) if len(name) > 1 else "a letter"
 
-    if any(stem(cell) in {stem(name) for name in other} for other in below for cell in row):
+    if not {*map(stem, row)}.isdisjoint(stem(name) for other in below for name in other):
         return False
-    if len(row) > 1 and (is_pair(*row[:2]) or all(map(has_column_word, row[:2]))):
+    if len(row) < 2 or _is_vocabulary(row):
         return True
     return False if any(equal(rows.cells, cell).sum() > 1 for cell in row[:2]) else None
 
 
-def _best_header(headings: list[list[str]], width: int, stated: bool | None) -> int | None:
+def _is_vocabulary(row: list[str]) -> bool:
+    return any(map(is_pair, row, row[1:])) or sum(map(has_column_word, row[:2])) == 2
+
+
+def _best_header(headings: list[list[str]], data: Rows, stated: bool | None) -> int | None:
+    width = data.width
     places = range(len(headings))
     named = [i for i in places if named_ends(headings[i])]
-    fitting = [i for i in places if len(headings[i]) == width and not _RULE.match(headings[i][-1])]
+    fitting = [i for i in places if width <= len(headings[i]) <= max(width, data.widths[0])]
     worded = [i for i in fitting if headings[i][-1][0] not in "(["]
-    short = [i for i in places[-1:] if stated or len(headings[i]) == width - 1 > 1]
+    short = [i for i in places[-1:] if stated or _is_vocabulary(headings[i])]
     return next((found[-1] for found in (named, worded, fitting, short) if found), None)
 
 
@@ -201,7 +221,8 @@ def _without_summaries(source: Source, data: Rows, header: list[str]) -> Rows:
             data = data[~repeated]
     last = data.row(len(data) - 1)
     total = re.fullmatch(r"(grand)?(totals?|sum|summe)", plain(last[0]))
-    if total and len(data) > 1 and equal(data.cells, last[0]).sum() == 1:
+    is_summary = total and all(not cell or is_number(cell) for cell in last[1:])
+    if is_summary and len(data) > 1 and equal(data.cells, last[0]).sum() == 1:
         source.remarks.append(f"skipped the totals on line {data.lines[-1]}")
         return data[:-1]
     return data

@@ -8,9 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from epirun.graphs.formats.numbers import MISSING, WHOLE, Floats, doubtful_comma, floats
+from epirun.graphs.formats.numbers import MISSING, Floats, doubtful_comma, floats
 from epirun.graphs.formats.rows import Integers, Mask, as_mask, equal, matching
 from epirun.graphs.formats.source import Source, counted, quoted, setting
+from epirun.graphs.formats.tokens import whole_numbers
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,8 @@ def encode(*columns: pa.Array) -> tuple[list[Integers], pa.Array]:
 
     Sorting makes the graph the same whatever the order of the rows.
     """
-    numbers = [_small_numbers(column, sum(map(len, columns))) for column in columns]
-    codes = [column for column in numbers if column is not None]
+    room = 10 * sum(map(len, columns)) + 1000
+    codes = [c for c in map(_as_numbers, columns) if c is not None and c.max() < room]
     if len(codes) == len(columns):
         # A table indexed by the number itself is several times faster than hashing the text.
         present = np.zeros(max(column.max() for column in codes) + 1, dtype=bool)
@@ -75,15 +76,10 @@ def encode(*columns: pa.Array) -> tuple[list[Integers], pa.Array]:
     return [place[column] for column in codes], names
 
 
-def _small_numbers(column: pa.Array, total: int) -> Integers | None:
-    """The values, if each cell is the one way to write a whole number of moderate size."""
-    if not pc.all(pc.ascii_is_decimal(column)).as_py():
-        return None
-    lengths = np.asarray(pc.binary_length(column))
-    if lengths.max() > 9 or (as_mask(pc.starts_with(column, "0")) & (lengths > 1)).any():
-        return None
-    numbers: Integers = np.asarray(column.cast(pa.int32()))
-    return numbers if numbers.max() < 10 * total + 1000 else None
+def _as_numbers(cells: pa.Array) -> Integers | None:
+    _, offsets, content = cells.buffers()
+    bounds = np.frombuffer(offsets, np.int32, len(cells) + 1, 4 * cells.offset)
+    return whole_numbers(np.frombuffer(content or b"", np.uint8), bounds)
 
 
 def name_nodes(
@@ -91,24 +87,32 @@ def name_nodes(
 ) -> tuple[NodeSet, list[Integers]]:
     """The nodes that the cells name, and the node of each cell. `lines` has a line a cell."""
     codes, names = encode(*columns)
-    if _small_numbers(names, 10**9) is None:
-        for faulty, problem in _faults(source, names):
-            found = [
-                (i, c[i]) for c in codes if faulty.any() for i in np.flatnonzero(faulty[c])[:1]
-            ]
-            if found:
-                i, name = min(found)
-                raise source.error(problem.replace("NAME", quoted(names[name].as_py())), lines[i])
+
+    def first(chosen: Mask) -> tuple[str, int]:
+        i, name = min((i, c[i]) for c in codes for i in np.flatnonzero(chosen[c])[:1])
+        return quoted(names[name].as_py()), int(lines[i])
+
+    if _as_numbers(names) is None:
+        whole = as_mask(pc.ascii_is_decimal(names))
+        for faulty, problem in _faults(source, names, whole):
+            if faulty.any():
+                name, line = first(faulty)
+                raise source.error(problem.replace("NAME", name), line)
+        if 0.75 <= whole.mean() < 1:
+            source.remarks.append(
+                f"kept {counted((~whole).sum(), 'name')} unlike the node numbers,"
+                " such as {} on line {}".format(*first(~whole))
+            )
         _remark_on_lookalikes(source, names)
     return NodeSet(names.to_pylist()), codes
 
 
-def _faults(source: Source, names: pa.Array) -> Iterator[tuple[Mask, str]]:
+def _faults(source: Source, names: pa.Array, whole: Mask) -> Iterator[tuple[Mask, str]]:
     yield equal(names, ""), "a link needs two nodes, and one is missing here"
     yield matching(names, r"(?s).*\n.*"), "the name NAME runs over a line break; check its quotes"
-    if not source.settings.separator and matching(names, WHOLE).mean() > 0.2:
+    if not source.settings.separator and whole.mean() > 0.2:
         yield (
-            matching(names, r"\d+(?:(?:[,;|\s]+)[\d.]+)+"),
+            matching(names, r"\[?\d+(?:[,;|\s]+[\d.]+)+\]?"),
             "NAME can be read as several numbers or as one name; use one separator throughout,"
             f" or confirm the name with a setting such as {setting('separator', 'comma')}",
         )
@@ -118,7 +122,11 @@ def _remark_on_lookalikes(source: Source, names: pa.Array) -> None:
     """Tells of names that differ only in case, padding zeros, stray marks or a comment."""
     keys = pc.utf8_lower(pc.utf8_normalize(names, "NFKC"))
     stray = r"""^[\s"'(\[]+|\s#.*|\.0*$|[\s"',;:)\]]+$|^0+\B"""
-    codes = np.asarray(pc.replace_substring_regex(keys, stray, "").dictionary_encode().indices)
+    keys = pc.replace_substring_regex(keys, stray, "")
+    if (spelt := matching(keys, r"\d+\.\d+|\d+(?:\.\d+)?e[-+]?\d\d?")).any():
+        values = keys.filter(spelt).cast(pa.float64()).cast(pa.string())
+        keys = pc.replace_with_mask(keys, pa.array(spelt), values)
+    codes = np.asarray(keys.dictionary_encode().indices)
     counts = np.bincount(codes)
     if counts.max() > 1:
         first, second = names.filter(codes == counts.argmax())[:2].to_pylist()

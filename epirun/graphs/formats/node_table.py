@@ -16,7 +16,11 @@ def with_node_table(source: Source, listing: Listing) -> Listing:
     if (file := source.node_table) is None:
         return listing
     ids, values = _read(file, set(listing.nodes.labels))
-    source.details.append(f"nodes from {quoted(file.name.rpartition('/')[2])}")
+    name = quoted(file.name.rpartition("/")[2])
+    if not ids:
+        source.remarks.append(f"ignored {name}, as no column of it has the names in the links")
+        return listing
+    source.details.append(f"nodes from {name}")
     nodes, place = declare(source, ids, values, as_cells(list(listing.nodes.labels)))
     ends = place[listing.sources], place[listing.targets]
     return replace(listing, nodes=nodes, sources=ends[0], targets=ends[1])
@@ -38,7 +42,7 @@ def _read(file: Source, linked: set[str]) -> tuple[list[str], dict[str, list[str
     ids = columns.pop(key)
     del names[key]
     if linked.isdisjoint(ids):
-        raise file.error("no column has the names that the links use; take it out of the archive")
+        return [], {}
     _, first = np.unique(ids, return_index=True)
     for i in np.setdiff1d(np.arange(len(ids)), first)[:1]:
         raise file.error(f"node {quoted(ids[i])} is listed twice", table.rows.lines[i])

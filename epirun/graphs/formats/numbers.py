@@ -87,4 +87,4 @@ def read_positions(source: Source, cells: pa.Array, lines: Integers, n: int) -> 
         problem = f"{quoted(cell)} is not a node" if cell else "a link needs two nodes"
         where = lines[bad % len(lines)]
         raise source.error(f"{problem}; the header numbers the nodes from 1 to {n:,}", where)
-    return (numbers - 1).astype(np.int32)
+    return np.asarray(numbers - 1, dtype=np.int32)

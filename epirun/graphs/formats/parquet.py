@@ -44,9 +44,18 @@ def _load(source: Source) -> pa.Table:
         groups = [file.metadata.row_group(i) for i in range(file.num_row_groups)]
         source.check_size(sum(group.total_byte_size for group in groups))
         source.check_size(sum(4 * group.num_rows * group.num_columns for group in groups))
-        table = file.read()
+        # Read as dictionaries, names that repeat are measured before they are spelt out.
+        text = [column.path for column in file.schema if column.physical_type == "BYTE_ARRAY"]
+        table = pq.ParquetFile(pa.BufferReader(source.data), read_dictionary=text).read()
         table.validate(full=True)
+        source.check_size(sum(_spelt_out(c) for column in table.columns for c in column.chunks))
     except _DAMAGE as error:
         detail = quoted(str(error).partition("\n")[0])
         raise source.error(f"this Parquet file is damaged ({detail}); get a fresh copy") from None
     return table
+
+
+def _spelt_out(chunk: pa.Array) -> int:
+    if not pa.types.is_dictionary(chunk.type) or pa.types.is_primitive(chunk.type.value_type):
+        return 0
+    return pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from epirun.errors import InputError
 from epirun.graphs.formats.listing import assemble
+from epirun.graphs.formats.node_table import with_node_table
 from epirun.graphs.formats.registry import FORMATS
 from epirun.graphs.formats.settings import Settings
 from epirun.graphs.formats.source import Source
@@ -15,7 +16,7 @@ from epirun.graphs.graph import Graph
 _CONVERT = "which is not read; export it as GraphML or as an edge list"
 # Files that would otherwise pass for a table, or be called merely "not text".
 _FOREIGN_BYTES = {
-    rb"\x80[\x02-\x05]": f"a Python pickle, which could run code and {_CONVERT[6:]}",
+    rb"\x80[\x02-\x05]": "a Python pickle, which could run code; export it as GraphML instead",
     rb"\x89HDF": f"HDF5, {_CONVERT}",
     rb"\xd0\xcf\x11\xe0": "a spreadsheet or a document; save the table as CSV",
     rb"7z\xbc\xaf|Rar!\x1a": "a 7z or RAR archive; unpack it first",
@@ -27,7 +28,7 @@ _FOREIGN_TEXT = {
     rb"<[?!]|<\w+( \w[\w:]*=|>\s*\n)": f"XML other than GraphML and GEXF, {_CONVERT}",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file itself with git lfs pull",
     rb'\{\s*"|\[\s*[\[{]': f"JSON, {_CONVERT}",
-    rb'(?://.*\s*|#.*\s*)*+(strict\s+)?(di)?graph\s*(\w+|"[^"]*")?\s*\{': f"Graphviz DOT, {_CONVERT}",
+    rb'(?://.*\s*|#.*\s*)*+(strict\s+)?(di)?graph\s*(\w+|"[^"]*")?\s*\{': f"DOT, {_CONVERT}",
     rb"dl[\s,]+n\s*=": f"UCINET DL, {_CONVERT}",
     rb"nodedef>|\*node data|\(tlp|leda\.graph": f"GDF, VNA, Tulip or LEDA, {_CONVERT}",
 }
@@ -39,7 +40,7 @@ def read_graph(path: Path, settings: Settings) -> Graph:
         name = settings.format or _recognise(source)
         _check_keys(source, name)
         listing = import_module(f"{__package__}.{FORMATS[name].module}").read(source)
-        return assemble(source, listing)
+        return assemble(source, with_node_table(source, listing))
     except MemoryError:
         raise InputError(f"{path}: there is not enough memory to read it") from None
 

@@ -101,6 +101,8 @@ def uncommented(rows: Rows) -> Rows:
 
 def commonest(values: Integers) -> int:
     """The commonest value; of several, the one that comes last, as titles come first."""
+    if values.min() == values.max():
+        return int(values[0])
     counts = np.bincount(values)
     return int(values[np.flatnonzero(counts[values] == counts.max())[-1]])
 

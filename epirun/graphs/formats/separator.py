@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from epirun.graphs.formats.numbers import is_number
+from epirun.graphs.formats.numbers import WHOLE, is_number
 from epirun.graphs.formats.rows import SAMPLE, Rows, matching, split, uncommented
 from epirun.graphs.formats.settings import SEPARATORS
 from epirun.graphs.formats.source import Source, counted, quoted
@@ -14,33 +14,35 @@ _COMMENT = re.compile(r"\s*([#%]([\s#%!]|$)|//\s|```)")
 _GROUP = re.compile(
     r"""(?<![^\s,;|:])("([^"]|"")*"|'[^']*'|\([^()]*\)|\[[^][]*\]|\{[^{]*\})(?![^\s,;|:])"""
 )
+_PADDING = re.compile(r"[ \t]*([,;|])[ \t]*")
 _EXCEL_HINT = re.compile(rb'"?sep=([ -~\t])"?[,;\t]*\n', re.IGNORECASE)
 
 
 def read_rows(source: Source) -> Rows:
-    """The rows of a table, without its comments."""
+    """The rows of a table, without its comments and rules."""
     text, lines = source.text, sample_lines(source.text)
-    separator, first_line = source.settings.separator, 1
+    stated, first_line = source.settings.separator, 1
     if hint := _EXCEL_HINT.match(text):
-        text, separator, first_line = text[hint.end() :], separator or hint[1].decode(), 2
+        text, stated, first_line = text[hint.end() :], stated or hint[1].decode(), 2
     if has_colons(lines):
-        lines = [line.partition(":")[2] for line in lines]
-        separator = separator or _sniff([line for line in lines if len(line.split()) > 1] or lines)
-        text = re.sub(rb"(?m)^([^:\n]*):", lambda head: head[1] + separator.encode(), text)
-    separator = separator or _sniff(lines)
-    if separator != ";" and lines and all(line.endswith(";") for line in lines):
+        text = re.sub(rb"(?m):[ \t]*\[(.*)\]$", rb": \1", text)
+        separator = stated or ("," if any("," in line for line in sample_lines(text)) else " ")
+        text = re.sub(rb"(?m)^(.*?):(?=\s)", lambda head: head[1] + separator.encode(), text)
+    else:
+        separator = stated or _sniff(source, lines)
+    if separator != ";" and all(line.endswith(";") for line in lines):
         text = re.sub(rb";[ \t]*\n", b"\n", text)
-    names = {character: f"{name}s" for name, character in SEPARATORS.items()}
-    source.details.append(f"separated by {names.get(separator, quoted(separator))}")
+    source.details.append(f"separated by {_spoken(separator)}")
     rows = _without_comments(source, split(source, text, separator, first_line))
     if not len(rows):
         raise source.error("it is empty, but for blank lines and comments (# or %)")
-    return rows.without_margin()
+    return _without_rule(rows).without_margin()
 
 
 def sample_lines(text: bytes) -> list[str]:
     """The first lines that are not comments, with each quoted name cut down to one letter."""
-    lines = [line[:2000] for line in text[: 1 << 20].decode(errors="ignore").split("\n")[:-1]]
+    head = text[: 1 << 20].decode(errors="ignore").split("\n", 10 * SAMPLE)[:-1]
+    lines = [re.sub(" +", " ", line[:2000]) for line in head]
     lines = [line for line in lines if line.strip(" \t,;") and not _COMMENT.match(line)]
     unmarked = [line for line in lines if line[0] not in "#%"]
     lines = (unmarked or lines)[:SAMPLE] or [text[:2000].decode(errors="ignore")]
@@ -52,23 +54,35 @@ def has_colons(lines: list[str]) -> bool:
     return all(re.match(r"[^:,;\t]+:(\s[^:]*)?$", line) for line in lines)
 
 
-def _sniff(lines: list[str]) -> str:
-    # The lower lines are the least likely to be titles.
-    lines = [re.sub(r"\s*([,;|])\s*", r"\1", line) if _padded(line) else line for line in lines]
-    lines = lines[min(len(lines) // 3, 30) :]
-    scores = {separator: _score(lines, separator) for separator in "\t;|,"}
-    best = max(scores, key=scores.__getitem__)
-    if scores[best]:
-        return " " if _spaces_fit_better(lines, best) else best
-    if any(len(line.split()) > 1 for line in lines):
+def _spoken(separator: str) -> str:
+    return next(
+        (f"{name}s" for name in SEPARATORS if SEPARATORS[name] == separator), quoted(separator)
+    )
+
+
+def _sniff(source: Source, lines: list[str]) -> str:
+    lines = [_PADDING.sub(r"\1", x) if "\t" not in _PADDING.sub("", x) else x for x in lines]
+    # The lower lines are the least likely to be titles; a header breaks a tie.
+    lower = lines[min(len(lines) // 3, 30) :]
+    best = max("\t;|,", key=lambda mark: (_score(lower, mark), _score(lines, mark)))
+    if not _score(lower, best):
+        return " " if any(len(line.split()) > 1 for line in lower) else _unusual(lower)
+    if _spaces_fit_better(lines if best == "\t" else lower, best):
         return " "
-    shared = set.intersection(*(set(re.findall(r"(?<=\w)[!-/:-@^~](?=\w)", x)) for x in lines))
-    return next((mark for mark in ":" + "".join(sorted(shared - set('."'))) if mark in shared), " ")
+    pairs = [[word.count(best) for word in line.split()[:2]] for line in lines]
+    if best != "\t" and all(len(pair) == 2 and pair[0] == pair[1] > 0 for pair in pairs):
+        ways = {
+            "separated by spaces": ("separator", "space"),
+            f"by {_spoken(best)}": ("separator", f'"{best}"'),
+        }
+        raise source.doubt("the columns", ways)
+    return best
 
 
-def _padded(line: str) -> bool:
-    """Whether tabs only pad another separator."""
-    return "\t" not in re.sub(r"\s*[,;|]\s*", "", line)
+def _unusual(lines: list[str]) -> str:
+    """The one sign that stands between two names on every line, if there is one."""
+    signs = set.intersection(*(set(re.findall(r"\w([!#-,/:-@^~\\-])\w", line)) for line in lines))
+    return ":" if ":" in signs else signs.pop() if len(signs) == 1 else " "
 
 
 def _score(lines: list[str], separator: str) -> float:
@@ -99,16 +113,21 @@ def _spaces_fit_better(lines: list[str], separator: str) -> bool:
 
 def _without_comments(source: Source, rows: Rows) -> Rows:
     """A line that starts with `#word` is a comment, unless such names occur in a later column."""
-    if not rows.marked.any():
+    if not rows.marked.any() or matching(rows.column(1), r"[#%][\pL\pN_].*").any():
         return rows
-    marked = rows.marked == 1
-    plain = uncommented(rows)
-    if matching(rows.column(1), r"[#%][\pL\pN_].*").any():
-        return rows
-    late = rows.lines[marked & (rows.lines > plain.lines[0])] if len(plain) else np.empty(0)
-    if len(late):
-        source.remarks.append(
-            f"skipped {counted(len(late), 'comment')} among the rows, the first on line {late[0]}"
-            " (quote a name that starts with # or %)"
-        )
-    return plain
+    kept, marked = uncommented(rows), rows[rows.marked == 1]
+    if len(kept):
+        like_data = (marked.filled == kept.width) & matching(marked.column(1), WHOLE)
+        if len(lines := marked.lines[like_data | (marked.lines > kept.lines[0])]):
+            source.remarks.append(
+                f"skipped {counted(len(lines), 'comment')} among the rows, the first on line"
+                f" {lines[0]} (quote a name that starts with # or %)"
+            )
+    return kept
+
+
+def _without_rule(rows: Rows) -> Rows:
+    """Drops a row of dashes under the first, as in a Markdown table."""
+    if len(rows) > 2 and all(re.fullmatch(r"[-=:+]*", cell) for cell in rows.row(1)):
+        return rows[np.arange(len(rows)) != 1]
+    return rows

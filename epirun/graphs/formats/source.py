@@ -12,11 +12,11 @@ from typing import SupportsInt, TypeVar
 
 from epirun.errors import InputError
 from epirun.graphs.formats.settings import Settings
+from epirun.graphs.limits import NODE_LIMIT
 from epirun.text import decode_with_notice
 
 # Under 2³¹, so that a position in a file fits in 32 bits.
 MAX_BYTES = 2_000_000_000
-MAX_DECLARED_NODES = 100_000_000
 
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']((?!utf|UTF)[\w-]+)""")
 Part = TypeVar("Part")
@@ -82,8 +82,8 @@ class Source:
             raise self.error(f"its content is over the limit of {limit // 10**6:,} MB{advice}")
 
     def check_node_count(self, n: int, line: SupportsInt | None = None) -> None:
-        if n > MAX_DECLARED_NODES:
-            raise self.error(f"it declares {n:,} nodes; the limit is {MAX_DECLARED_NODES:,}", line)
+        if n > NODE_LIMIT:
+            raise self.error(f"it declares {n:,} nodes; the limit is {NODE_LIMIT:,}", line)
 
     def _declared_encoding(self) -> str | None:
         declared = _XML_ENCODING.match(self.data[:200])

@@ -1,8 +1,8 @@
 """Text in rows and columns, which may be an edge list, an adjacency list or a matrix."""
 
 from epirun.graphs.formats import adjacency_list, edge_list, matrix
-from epirun.graphs.formats.counts import Counts, stated_counts
-from epirun.graphs.formats.header import MAX_TITLES, comments, named_ends
+from epirun.graphs.formats.counts import Counts, split_counts, stated_counts
+from epirun.graphs.formats.header import comments, find_named_header, named_ends
 from epirun.graphs.formats.listing import Listing
 from epirun.graphs.formats.rows import Rows
 from epirun.graphs.formats.separator import read_rows
@@ -13,20 +13,27 @@ _READERS = {"matrix": matrix.read, "adjacency_list": adjacency_list.read}
 
 def read(source: Source) -> Listing:
     rows = read_rows(source)
-    return _READERS.get(source.settings.format or _guess(source, rows), edge_list.read)(
-        source, rows
-    )
+    name = source.settings.format or _guess(source, rows)
+    return _READERS.get(name, edge_list.read)(source, rows)
 
 
 def _guess(source: Source, rows: Rows) -> str:
-    headers = rows.sample[:MAX_TITLES] + [
-        c.replace(",", " ").split() for c in comments(source)[-1:]
-    ]
-    if source.settings.columns or any(map(named_ends, headers)):
+    commented = "".join(comments(source)[-1:]).replace(",", " ").split()
+    if source.settings.columns or named_ends(commented) or find_named_header(rows) is not None:
         return "edge_list"
     if matrix.recognise(source, rows):
         return "matrix"
-    is_snap_or_konect = stated_counts(source) != Counts() and not rows.irregular().any()
-    if not is_snap_or_konect and adjacency_list.recognise(source, rows):
+    if adjacency_list.is_marked(source):
         return "adjacency_list"
-    return "edge_list"
+    if source.settings.weight or _has_counts(source, rows):
+        return "edge_list"
+    return "adjacency_list" if adjacency_list.recognise(source, rows) else "edge_list"
+
+
+def _has_counts(source: Source, rows: Rows) -> bool:
+    """Whether rows of one length have their number above them, as only edge lists do."""
+    if len(rows) < 2 or rows[1:].irregular().any():
+        return False
+    if rows.filled[0] == rows.filled[1]:
+        return stated_counts(source) != Counts()
+    return split_counts(source, rows)[0].in_first_row

@@ -12,3 +12,7 @@ def tokenize(
     for each row that is not empty: its first cell, its number of cells, that number without
     empty cells at the end, its line, and whether it starts with an unquoted `#` or `%`.
     """
+
+def whole_numbers(
+    content: NDArray[np.uint8], offsets: NDArray[np.int32]
+) -> NDArray[np.int32] | None: ...

@@ -118,18 +118,19 @@ cdef void keep_quoted(Scan *s, Py_ssize_t close) noexcept nogil:
 
 
 cdef inline void keep_plain(Scan *s) noexcept nogil:
-    cdef Py_ssize_t start = s.at, stop = s.at
+    """A number may have a comment after it."""
+    cdef Py_ssize_t start = s.at, stop = s.at, at = s.at
     cdef bint numeric = True
-    cdef uint8_t c = s.text[s.at]
-    while not ends_cell(s, c):
-        if c == c'#' and numeric and start < stop < s.at:
-            skip_to_line_end(s)
-            break
-        s.at += 1
+    cdef uint8_t c = s.text[at]
+    while not ends_cell(s, c) and not (c == c'#' and numeric and start < stop < at):
+        at += 1
         if not is_blank(s, c):
-            stop = s.at
+            stop = at
             numeric &= c'.' <= c <= c'9'
-        c = s.text[s.at]
+        c = s.text[at]
+    s.at = at
+    if not ends_cell(s, c):
+        skip_to_line_end(s)
     keep(s, start, stop)
 
 
@@ -228,3 +229,20 @@ def tokenize(const uint8_t[::1] text, uint8_t separator, int32_t first_line):
     with nogil:
         scan(&writing, rows)
     return content.base, offsets.base, rows.base
+
+
+def whole_numbers(const uint8_t[::1] content, const int32_t[::1] offsets):
+    """The values, if each cell is the one way to write a number below 10⁹; else None."""
+    cdef int32_t[::1] numbers = np.empty(offsets.shape[0] - 1, np.int32)
+    cdef int32_t start, stop, at, number
+    cdef Py_ssize_t i
+    for i in range(numbers.shape[0]):
+        start, stop, number = offsets[i], offsets[i + 1], 0
+        if not 0 < stop - start < 10 or (content[start] == c'0' and stop - start > 1):
+            return None
+        for at in range(start, stop):
+            if not c'0' <= content[at] <= c'9':
+                return None
+            number = 10 * number + (content[at] - c'0')
+        numbers[i] = number
+    return numbers.base

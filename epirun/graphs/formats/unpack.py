@@ -52,6 +52,8 @@ def open_source(path: Path, settings: Settings) -> Source:
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     source.room = min(MAX_BYTES, max(ALWAYS_ALLOWED, MAX_RATIO * len(source.data)))
+    if path.name == "edges.csv" and path.with_name("nodes.csv").exists():
+        source.remarks.append("did not read nodes.csv; zip the two files together to use it")
     return _unwrapped(source)
 
 
