@@ -7,7 +7,9 @@ from typing import Any
 
 from epirun.errors import InputError
 from epirun.runner.execute import execute
+from epirun.runner.machine import limit_libraries
 from epirun.spec.load import load_spec
+from epirun.store.derived import note_figures
 from epirun.store.run import Run
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
@@ -42,13 +44,9 @@ def run_study(
     overwrite: bool,
     plot: bool,
 ) -> Run:
-    # SciPy has a BLAS of its own, and only one that is loaded can be limited.
-    import scipy.linalg  # noqa: F401
-    from threadpoolctl import threadpool_limits
-
     if workers is not None and not (hasattr(workers, "__index__") and workers >= 1):
         raise InputError(f"workers is a whole number from 1, not {workers!r}")
-    with threadpool_limits(1):
+    with limit_libraries():
         run = execute(
             study,
             load_spec(spec),
@@ -60,5 +58,5 @@ def run_study(
     if plot:
         from epirun.report.figures import draw
 
-        draw(run)
+        note_figures(run.path, draw(run))
     return run

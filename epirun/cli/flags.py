@@ -17,6 +17,23 @@ F = TypeVar("F", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path)
 
 
+class Whole(click.ParamType):
+    """Unlike `click.IntRange`, keeps "x>=1" out of the help, where x means τ·λ₁."""
+
+    name = "integer"
+
+    def __init__(self, least: int, most: int = 999_999) -> None:
+        self._least, self._most = least, most
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        number: int = click.INT.convert(value, param, ctx)
+        if number < self._least:
+            self.fail(f"the least is {self._least}, not {number}", param, ctx)
+        if number > self._most:
+            self.fail(f"the most is {self._most:,}, not {number}", param, ctx)
+        return number
+
+
 def _shard(_context: click.Context, _option: click.Parameter, text: str | None) -> "Shard | None":
     from epirun.runner.shards import Shard
 
@@ -54,7 +71,7 @@ set_option = click.option(
 )
 workers_option = click.option(
     "--workers",
-    type=click.IntRange(min=1),
+    type=Whole(1, 4096),
     metavar="N",
     help="Threads.  [default: the CPUs that this process may use]",
 )

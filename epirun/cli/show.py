@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from epirun.cli.flags import run_argument
+from epirun.cli.flags import Whole, run_argument
 
 log = logging.getLogger("epirun")
 
@@ -27,7 +27,7 @@ _ROWS_ON_TERMINAL = 100
 @click.option("--columns", metavar="A,B,...", help="Only these columns, in this order.")
 @click.option(
     "--rows",
-    type=click.IntRange(min=0),
+    type=Whole(0, sys.maxsize),
     metavar="N",
     help=f"Only the first N rows.  [default: all; {_ROWS_ON_TERMINAL} as a table on a terminal]",
 )
@@ -45,9 +45,8 @@ def command(
     name = table or opened.tables[0]
     if table is None and opened.tables[1:]:
         log.info(f"This is {name}. The run also has {', '.join(opened.tables[1:])}.")
-    names = opened.columns(name)
-    if columns is not None:
-        names = list(dict.fromkeys(word.strip() for word in columns.split(",")))
+    wanted = None if columns is None else [word.strip() for word in columns.split(",")]
+    names = opened.columns(name, wanted)
     cut = rows is None and style == "table" and sys.stdout.isatty()
     batches = opened.arrow_batches(name, names)
     for text in STYLES[style](names, first_rows(batches, _ROWS_ON_TERMINAL if cut else rows)):

@@ -26,7 +26,7 @@ def _like(pattern: str, examples: str) -> Callable[[object, object, str | None],
 @flags.spec_argument
 @click.option(
     "--shards",
-    type=click.IntRange(1, 999_999),
+    type=flags.Whole(1),
     required=True,
     metavar="N",
     help="Jobs in the array. `epirun check` suggests a number.",
@@ -48,7 +48,7 @@ def _like(pattern: str, examples: str) -> Callable[[object, object, str | None],
 )
 @click.option("--partition", metavar="NAME", help="The jobs' partition.")
 @click.option(
-    "--workers", type=click.IntRange(min=1), default=1, metavar="N", help="CPUs a shard: 1."
+    "--workers", type=flags.Whole(1), default=1, metavar="N", help="CPUs a shard.  [default: 1]"
 )
 @click.option(
     "--sbatch",

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from epirun.cli.flags import run_argument
+from epirun.cli.flags import Whole, run_argument
 
 if TYPE_CHECKING:
     from epirun.runner.status import Status
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 @run_argument
 @click.option(
     "--shards",
-    type=click.IntRange(min=1),
+    type=Whole(1),
     metavar="N",
     help="Name the shards, out of N, that have work left.  [default: as the run was last cut]",
 )

@@ -7,7 +7,7 @@ import time
 import uuid
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import epirun
@@ -17,6 +17,7 @@ from epirun.kernels.control import SAMPLING_VERSION, Cancel
 from epirun.laws import Law
 from epirun.measures.unit import Result, Unit
 from epirun.runner.executor import Executor
+from epirun.runner.machine import limit_libraries
 from epirun.spec.epidemic import Initial, Rates
 
 log = logging.getLogger("epirun")
@@ -168,8 +169,15 @@ def _run(version: str, token: str, parcel: bytes, *shared: object) -> Result:
         raise EpirunError(
             f"a Dask worker has epirun {_VERSION}, and this is {version}. Install the same on both."
         )
+    _use_one_thread()
     unit: Unit = _Unpacker(parcel, shared).load()
     return unit.run(_cancels.setdefault(token, Cancel()))
+
+
+@cache
+def _use_one_thread() -> None:
+    """As Dask's nanny does, but also on the workers that have none."""
+    limit_libraries()
 
 
 def _cancel(token: str) -> None:

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
 _MEMBERSHIP = Path("/proc/self/cgroup")
@@ -31,6 +31,16 @@ def usable_memory() -> float:
     for folder in _cgroups("memory"):
         limits += _read(folder, "memory.max", "memory.limit_in_bytes")
     return min(limits)
+
+
+def limit_libraries() -> AbstractContextManager[object]:
+    """Holds BLAS to one thread from now on, or until the block ends."""
+    # SciPy has a BLAS of its own, and only one that is loaded can be limited.
+    import scipy.linalg  # noqa: F401
+    from threadpoolctl import threadpool_limits
+
+    limits: AbstractContextManager[object] = threadpool_limits(1)
+    return limits
 
 
 def _cgroups(controller: str) -> Iterator[Path]:

@@ -30,7 +30,7 @@ def publish(
     old = _own_record(planned)
     content = [epirun.__version__, old.terms, old.graphs, list(needed)]
     stamp = hashlib.sha256(json.dumps(content).encode()).hexdigest()[:32]
-    if stamp != old.stamp:
+    if old.stamp not in (None, stamp):
         drop_derived(path, old)
     study = replace(old, complete=complete, stamp=stamp, versions=library_versions())
     about = study.about(planned.name)

@@ -15,7 +15,7 @@ from epirun.runner.plan import Plan
 from epirun.runner.work import Work, begin, refusals
 from epirun.spec.load import load_spec
 from epirun.spec.spec import Spec
-from epirun.store.derived import drop_tables
+from epirun.store.derived import drop_derived, drop_tables
 from epirun.store.graphs import load_graph
 from epirun.store.record import Study, Unreadable, library_versions, read_record, write_record
 
@@ -69,7 +69,8 @@ class Planned:
             if not overwrite:
                 raise self.refusal(name, lost)
             old = studies.pop(name)
-            drop_tables(self.path, [*old.derived, *old.tables])
+            drop_derived(self.path, old)
+            drop_tables(self.path, old.tables)
         if old_form := studies.get(self.name):
             new = self._carried_on(old_form, new)
         studies[self.name] = replace(new, shards=shards or new.shards)

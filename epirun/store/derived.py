@@ -1,11 +1,11 @@
-"""Tables that a later command computes from a study's tables, and that go when those change."""
+"""Tables and figures that are made from a study's tables, and that go when those change."""
 
 import logging
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from epirun.store.atomic import remove
+from epirun.store.atomic import remove, replacing
 from epirun.store.record import Study, existing_record, write_record
 from epirun.store.run import table_path
 
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 log = logging.getLogger("epirun")
+
+_DRAWN = "figures/.drawn"
 
 
 def keep_derived(
@@ -34,20 +36,31 @@ def keep_derived(
     return True
 
 
+def note_figures(run: Path, figures: Iterable[Path]) -> None:
+    """Marks these as drawn from the tables, unlike what a user may keep beside them."""
+    known = _drawn(run)
+    if (stems := known | {figure.stem for figure in figures}) != known:
+        with replacing(run / _DRAWN) as file:
+            file.write("\n".join(sorted(stems)).encode())
+
+
 def drop_derived(run: Path, study: Study) -> None:
+    """Removes what was made from the study's tables, and every figure."""
     for name in study.derived:
-        log.warning(
-            f"{table_path(run, name)} is removed: the tables that it came from have changed"
-        )
+        log.warning(f"{table_path(run, name)} is removed: the tables it came from have changed")
     drop_tables(run, study.derived)
     study.derived = {}
+    drawn = _drawn(run)
+    for figure in run.glob("figures/*"):
+        if figure.stem in drawn and figure.suffix in (".png", ".pdf", ".svg"):
+            remove(figure)
 
 
 def drop_tables(run: Path, names: Iterable[str]) -> None:
-    """Their figures, whose names start with theirs, go too."""
-    figures = [path for path in run.glob("figures/*") if path.suffix in (".png", ".pdf", ".svg")]
     for name in names:
         remove(table_path(run, Path(name).name))
-        for figure in figures:
-            if figure.stem.startswith(name):
-                remove(figure)
+
+
+def _drawn(run: Path) -> set[str]:
+    path = run / _DRAWN
+    return set(path.read_text(errors="replace").splitlines()) if path.is_file() else set()

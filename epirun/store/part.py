@@ -10,9 +10,11 @@ import json
 import math
 import os
 import struct
+import weakref
 import zlib
 from collections.abc import Iterable
 from functools import lru_cache
+from io import FileIO
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -104,10 +106,27 @@ def read_index(path: Path) -> tuple[int, dict[str, Place]]:
     return content["sampling_version"], places
 
 
-def read(folder: Path, place: Place) -> bytes:
-    with open(f"{folder}/{place.part}", "rb") as file:  # noqa: PTH123 (a Path costs as much again)
+class Reader:
+    """Keeps the last part open: opening is what costs on a shared file system."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._open: dict[str, FileIO] = {}
+        weakref.finalize(self, _close, self._open)
+
+    def read(self, place: Place) -> bytes:
+        if place.part not in self._open:
+            _close(self._open)
+            self._open[place.part] = FileIO(self._folder / place.part)
+        file, data = self._open[place.part], b""
         file.seek(place.offset)
-        data = file.read(place.size)
-    if zlib.crc32(data) != place.crc:
-        raise Damaged("a result in it fails its checksum")
-    return data
+        while len(data) < place.size and (more := file.read(place.size - len(data))):
+            data += more
+        if zlib.crc32(data) != place.crc:
+            raise Damaged("a result in it fails its checksum")
+        return data
+
+
+def _close(files: dict[str, FileIO]) -> None:
+    while files:
+        files.popitem()[1].close()

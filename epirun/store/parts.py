@@ -5,6 +5,7 @@ from a part that sorts before another that holds it. So jobs need no lock: whoev
 finds its results by looking again.
 """
 
+import errno
 import logging
 import os
 import re
@@ -23,6 +24,8 @@ from epirun.store.atomic import remove, remove_abandoned, writing
 log = logging.getLogger("epirun")
 
 _NAME = re.compile(r"(?P<study>\w+)-(?P<serial>[0-9]{9})-[0-9a-f]{16}\.part")
+_GONE = (errno.ENOENT, errno.ESTALE)
+_LISTINGS = 20
 _SAVE_SECONDS = 1.0
 _LOOK_SECONDS = 0.25
 _LARGE_BYTES = 16 << 20
@@ -38,6 +41,7 @@ class Parts:
     def __init__(self, run: Path, study: str, *, tidy: bool = True) -> None:
         self._run, self._study, self._tidy = run, study, tidy
         self._folder = run / "parts"
+        self._reader = part.Reader(self._folder)
         self._files: dict[str, dict[str, part.Place]] = {}
         self._ignored: set[str] = set()
         self._places: dict[str, part.Place] = {}
@@ -89,8 +93,9 @@ class Parts:
     def refresh(self) -> None:
         """Takes in what other jobs have written or packed."""
         start = time.monotonic()
-        while not self._scan():
-            pass
+        for _ in range(_LISTINGS):
+            if self._scan():
+                break
         # However many the files and slow the file system, looking takes a small share of the time.
         self._look_after = start + max(_LOOK_SECONDS, 20 * (time.monotonic() - start))
 
@@ -138,8 +143,10 @@ class Parts:
             return self._unsaved[unit]
         while place := self._places.get(unit):
             try:
-                return part.read(self._folder, place)
-            except FileNotFoundError:
+                return self._reader.read(place)
+            except OSError as error:
+                if error.errno not in _GONE:
+                    raise
                 self._forget({place.part})
                 self.refresh()
             except part.Damaged as fault:
@@ -148,18 +155,20 @@ class Parts:
 
     def _scan(self) -> bool:
         """False if a file went between the listing and the reading."""
-        names = set()
+        names, settled = set(), True
         with suppress(FileNotFoundError, NotADirectoryError), os.scandir(self._folder) as entries:
             names = {e.name for e in entries if not e.name.startswith(".") and e.is_file()}
         self._forget(self._files.keys() - names)
         for name in sorted(names - self._files.keys() - self._ignored):
             try:
                 self._open(name)
-            except FileNotFoundError:
-                return False
+            except OSError as error:
+                if error.errno not in _GONE:
+                    raise
+                settled = False
             except part.Damaged as fault:
                 self._reject(name, str(fault))
-        return True
+        return settled
 
     def _open(self, name: str) -> None:
         match = _NAME.fullmatch(name)

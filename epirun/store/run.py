@@ -68,9 +68,10 @@ class Run:
             for group in range(file.num_row_groups):
                 yield from file.iter_batches(_BATCH_ROWS, [group], columns, use_threads=False)
 
-    def columns(self, name: str) -> list[str]:
-        with self._open(name) as file:
-            return list(file.schema_arrow.names)
+    def columns(self, name: str, wanted: Sequence[str] | None = None) -> list[str]:
+        """All of them, or the `wanted`, once each and known to be there."""
+        with self._open(name, wanted) as file:
+            return list(dict.fromkeys(wanted or file.schema_arrow.names))
 
     def rows(self, name: str) -> int:
         with self._open(name) as file:

@@ -16,6 +16,8 @@ from epirun.store.atomic import replacing
 from epirun.store.record import METADATA_KEY
 
 _GROUP_ROWS = 1 << 18
+_SCALAR, _SEQUENCE = "scalar", "sequence"
+_LISTS, _NUMPY = (list, tuple, range), (np.generic, np.ndarray)
 _TYPES = {float: pa.float64(), int: pa.int64(), bool: pa.bool_(), str: pa.string()}
 
 
@@ -55,20 +57,31 @@ class TableWriter:
             self._pieces, self._counts, self._rows = [], [], 0
 
     def _column(self, name: str, kind: Any) -> Any:
-        arrays = []
-        entries = zip((piece.get(name) for piece in self._pieces), self._counts, strict=True)
-        for whole, alike in groupby(entries, key=lambda entry: _is_column(entry[0])):
-            values, counts = zip(*alike, strict=True)
-            if whole:
+        """Like pieces are converted together, as a call to Arrow costs more than a short piece."""
+        arrays, start = [], 0
+        for form, alike in groupby([piece.get(name) for piece in self._pieces], _form):
+            values = list(alike)
+            if form == _SCALAR:
+                plain = [v.item() if isinstance(v, _NUMPY) else v for v in values]
+                repeats = np.repeat(np.arange(len(plain)), self._counts[start : start + len(plain)])
+                arrays.append(_array(plain, kind).take(repeats))
+            elif form == _SEQUENCE:
                 arrays += [_array(value, kind) for value in values]
             else:
-                plain = [v.item() if isinstance(v, np.generic | np.ndarray) else v for v in values]
-                arrays.append(_array(plain, kind).take(np.repeat(np.arange(len(counts)), counts)))
+                arrays.append(_array(np.concatenate(values), kind))
+            start += len(values)
         return pa.concat_arrays(arrays)
 
 
+def _form(value: Any) -> str:
+    """Scalar, sequence, or the kind of numbers in a plain array."""
+    if type(value) is np.ndarray and value.ndim:
+        return str(value.dtype.kind)
+    return _SEQUENCE if isinstance(value, _LISTS) or getattr(value, "ndim", 0) else _SCALAR
+
+
 def _is_column(value: object) -> bool:
-    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
+    return _form(value) != _SCALAR
 
 
 def _array(values: Any, kind: Any) -> Any:
@@ -102,7 +115,9 @@ def write_frame(path: Path, frame: Any, about: Mapping[str, object]) -> None:
 def _parquet(path: Path, schema: Any, about: Mapping[str, object]) -> Iterator[Any]:
     with replacing(path) as file:
         described = schema.with_metadata({METADATA_KEY: json.dumps(about)})
-        writer = pq.ParquetWriter(file, described, compression="zstd")
+        # On numbers a dictionary takes several times as long, and zstd packs them as well.
+        text = [field.name for field in schema if not pa.types.is_primitive(field.type)]
+        writer = pq.ParquetWriter(file, described, compression="zstd", use_dictionary=text)
         try:
             yield writer
         except BaseException:

@@ -1,7 +1,6 @@
 """The command as a process of its own, stopped in every way that a cluster has."""
 
 import json
-import os
 import random
 import shlex
 import signal
@@ -38,12 +37,12 @@ def start(monkeypatch, tmp_path):
 
     yield start
     for process in started:
-        process.kill()
-        process.communicate()
+        with process:
+            process.kill()
 
 
 def begun():
-    return len(os.listdir("marks"))
+    return len(list(Path("marks").iterdir()))
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGUSR1])
@@ -106,7 +105,7 @@ def read_everything(run):
                 pq.ParquetFile(path).read(use_threads=False)
             elif path.suffix == ".part":
                 for place in part.read_index(path)[1].values():
-                    part.read(path.parent, place)
+                    part.Reader(path.parent).read(place)
         except FileNotFoundError:
             continue
 

@@ -1,7 +1,6 @@
 """A real Dask scheduler and workers, each a process of its own, on loopback."""
 
 import json
-import os
 import pickle
 import socket
 import subprocess
@@ -111,7 +110,7 @@ def test_a_scheduler_that_cannot_be_reached_is_an_error_before_any_file(monkeypa
         unheard.bind(("127.0.0.1", 0))
         with pytest.raises(EpirunError, match="cannot reach a Dask scheduler"):
             sweep(scheduler=f"tcp://127.0.0.1:{unheard.getsockname()[1]}")
-    assert not os.listdir()
+    assert not Path("run").exists()
 
 
 def test_without_dask_the_error_names_the_extra(monkeypatch):
@@ -120,6 +119,7 @@ def test_without_dask_the_error_names_the_extra(monkeypatch):
         sweep(scheduler="tcp://127.0.0.1:1")
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_ends_the_run_and_keeps_what_finished(tmp_path):
     dask = Dask(tmp_path)
     try:

@@ -19,7 +19,7 @@ from epirun.runner.execute import merge, status
 from epirun.runner.grid import settings, table_schema
 from epirun.runner.plan import Case, Plan
 from epirun.runner.shards import Shard
-from epirun.store.derived import keep_derived
+from epirun.store.derived import keep_derived, note_figures
 from tests.runner import toys
 from tests.runner.toys import RAN, Draw, Samples, sweep, tables
 
@@ -256,7 +256,9 @@ def test_a_table_computed_from_a_sweep_goes_when_the_sweep_changes(caplog):
     sweep()
     assert keep_derived(Path("run"), "threshold", pd.DataFrame({"tau_c": [1.0]}), ["rough"])
     Path("run/figures").mkdir()
-    Path("run/figures/threshold.png").touch()
+    for name in ("threshold.png", "threshold.pdf", "mine.png"):
+        Path("run/figures", name).touch()
+    note_figures(Path("run"), [Path("run/figures/threshold.png")])
     run = sweep()
     assert list(run.table("threshold").tau_c) == [1.0]
     assert run.notices == ["rough"]
@@ -265,4 +267,5 @@ def test_a_table_computed_from_a_sweep_goes_when_the_sweep_changes(caplog):
     assert "threshold" not in run.tables
     assert not run.notices
     assert not list(Path("run").rglob("threshold*"))
+    assert Path("run/figures/mine.png").exists()
     assert "threshold.parquet is removed" in caplog.text

@@ -10,7 +10,10 @@ from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
+from click.testing import CliRunner
 
+import epirun.cli
+import epirun.runner.sweep
 from epirun.errors import NotApplicable, OptionError
 from epirun.kernels.control import Cancelled
 from epirun.measures.measure import Measure, Outcome
@@ -122,9 +125,6 @@ def install(monkeypatch, folder):
 
 def main():
     """`epirun`, with the toys among its measures."""
-    import epirun.cli
-    import epirun.runner.sweep
-
     epirun.runner.sweep.MEASURES = TOYS
     epirun.cli.main(prog_name="epirun")
 
@@ -147,6 +147,12 @@ def spec_file(**changes):
 
 def sweep(out="run", changes=None, study="sweep", **flags):
     return execute(study, load_spec(spec(**changes or {})), out=Path(out), **flags)
+
+
+def cli(*arguments):
+    """In this process, whose environment is put back afterwards."""
+    kept = {name: os.environ.get(name) for name in epirun.cli._THREAD_VARIABLES}
+    return CliRunner(env=kept).invoke(epirun.cli.main, arguments, catch_exceptions=False)
 
 
 def tables(path):
