@@ -18,7 +18,7 @@ _WIDE = ("UTF-32-LE", "UTF-32-BE", "UTF-16-LE", "UTF-16-BE")
 _WESTERN = "Windows-1252"
 # What other scripts, and the DOS and Mac code pages, turn into when read as Windows-1252.
 _NOT_WESTERN = re.compile(
-    r"[^\x00-\x7f]{4}|[ƒ‚„†‡ˆ‰‹›˜¤¦¨¬¯¸\ufffd]|[a-z][ŽŠŒŸ]|[A-Za-z][ŽŠŒŸ³¹¾¿][a-z]"
+    r"[^\x00-\x7f]{4}|[ƒ‚„†‡ˆ‰‹›˜¤¦¨¬¯¸\ufffd]|[a-z][ŽŠŒŸ]|[A-Za-z][ŽŠŒŸ³¹¾¿][a-zß-ÿ]"
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
