@@ -10,6 +10,7 @@ from setuptools import Extension, setup
 # EPIRUN_CHECKED=1 builds with bounds checks, AddressSanitizer and UBSan.
 CHECKED = os.environ.get("EPIRUN_CHECKED") == "1"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
+OPTIMISE = ["-O1", "-fno-wrapv"] if CHECKED else ["-O3", "-g0", "-fno-wrapv"]
 
 # Fused multiply-adds round differently, so one seed would give other numbers on other CPUs.
 # The other two flags change no value: they let loops with comparisons and roots be vectorised.
@@ -23,26 +24,31 @@ DIRECTIVES = {
     "cdivision": True,
     "auto_pickle": False,
 }
+# Cython's own support code is most of each extension, so they share one copy of it.
+SHARED = "epirun._cython"
 NUMPY = Path(numpy.get_include())
 
 
-def extension(source: Path) -> Extension:
+def extension(name: str, *sources: Path) -> Extension:
     return Extension(
-        ".".join(source.with_suffix("").parts),
-        [str(source)],
-        depends=sorted(map(str, source.parent.glob("*.h"))),
+        name,
+        list(map(str, sources)),
+        depends=sorted(map(str, Path("epirun").rglob("*.h"))),
         include_dirs=[str(NUMPY), "epirun/kernels"],
         library_dirs=[str(NUMPY.parent / "lib"), str(NUMPY.parents[1] / "random" / "lib")],
         libraries=["npyrandom", "npymath", "m"],
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_2_0_API_VERSION")],
-        extra_compile_args=[*(["-O1"] if CHECKED else ["-O3", "-g0"]), *FLOATS, *SANITIZERS],
+        extra_compile_args=[*OPTIMISE, *FLOATS, *SANITIZERS, "-Wno-unused-function"],
         extra_link_args=SANITIZERS,
     )
 
 
+SOURCES = sorted(Path("epirun").rglob("*.pyx"))
+
 setup(
     ext_modules=cythonize(
-        [extension(source) for source in sorted(Path("epirun").rglob("*.pyx"))],
+        [extension(SHARED), *(extension(".".join(s.with_suffix("").parts), s) for s in SOURCES)],
+        shared_utility_qualified_name=SHARED,
         compiler_directives=DIRECTIVES,
         build_dir="build/checked" if CHECKED else "build/cython",
     ),

@@ -1,39 +1,35 @@
-"""Observes one endless realization, in batches of equal length, under the reinfection rule."""
+"""Observes one endless realization, in batches of equal length, under the reinfection rule.
+
+A time average is estimated from one sample at a uniform time in each short stretch. That has no
+bias, even where the process is periodic, and adds little variance.
+"""
 
 from libc.math cimport floor, nextafter
 from libc.stdint cimport int64_t
 
 from epirun.kernels.process cimport EXTINCT, NO_LEVEL, Process
+from epirun.kernels.stream cimport uniform
+
+import math
 
 import numpy as np
 
-cdef enum:
-    MEAN        # the time average of the number infected
-    # The samples on which the susceptibility rests: all of time, or the instants after bursts.
-    WEIGHT      # 1, or the number of bursts
-    SUM         # of the samples
-    SUM_SQUARED
-    BEFORE      # the sum of the numbers infected just before the bursts
-    CHANGES     # state changes
-    FIELDS
+cdef struct Batch:
+    double mean         # of the number infected
+    # The samples on which the susceptibility rests: those of the mean, or one after each burst.
+    double weight       # their number; or 1, with their means in place of their sums
+    double sum
+    double sum_squared
+    double before       # the sum of the numbers infected just before the bursts
+    double changes
 
 NAMES = ("mean", "weight", "sum", "sum_squared", "before", "changes")
+SAMPLES_A_PERIOD = 8
 
 
-cdef int run_through(Process process, double length, double* batch) except -1 nogil:
-    process.advance(process.now + length, NO_LEVEL)
-    batch[<int>WEIGHT] = 1
-    batch[<int>SUM] = process.centre + process.excess / length
-    batch[<int>SUM_SQUARED] = (
-        process.centre * (process.centre + 2 * process.excess / length)
-        + process.excess_squared / length
-    )
-    return 0
-
-
-cdef int run_in_bursts(Process process, double length, double* batch) except -1 nogil:
+cdef int pass_bursts(Process process, double length, Batch* batch) except -1 nogil:
     """Bursts fall on the integers. A reinfection starts fresh clocks, so it sets the time to 0."""
-    cdef double end = process.now + length, burst, before
+    cdef double burst, before, end = process.now + length
     while True:
         burst = floor(process.now) + 1
         if process.advance(min(end, nextafter(burst, 0)), NO_LEVEL) != EXTINCT:
@@ -41,13 +37,39 @@ cdef int run_in_bursts(Process process, double length, double* batch) except -1 
                 return 0
             before = process.infected
             if process.advance(burst, NO_LEVEL) != EXTINCT:
-                batch[<int>WEIGHT] += 1
-                batch[<int>BEFORE] += before
-                batch[<int>SUM] += process.infected
-                batch[<int>SUM_SQUARED] += process.infected * process.infected
+                batch.weight += 1
+                batch.before += before
+                batch.sum += process.infected
+                batch.sum_squared += process.infected * process.infected
                 continue
         end -= process.now
         process.revive()
+
+
+cdef inline int pass_time(Process process, double length, Batch* batch) except -1 nogil:
+    if process.reinfects:
+        return process.advance(process.now + length, NO_LEVEL)
+    return pass_bursts(process, length, batch)
+
+
+cdef int run_batch(Process process, double length, int64_t samples, Batch* batch) except -1 nogil:
+    cdef double place, rest = 0, stretch = length / samples, total = 0, squares = 0
+    cdef int64_t _sample, changes = process.changes
+
+    for _sample in range(samples):
+        process.heed_cancel()
+        place = uniform(&process.stream)
+        pass_time(process, (rest + place) * stretch, batch)
+        rest = 1 - place
+        total += process.infected
+        squares += process.infected * process.infected
+    pass_time(process, rest * stretch, batch)
+
+    batch.mean = total / samples
+    batch.changes = process.changes - changes
+    if process.reinfects:
+        batch.weight, batch.sum, batch.sum_squared = 1, batch.mean, squares / samples
+    return 0
 
 
 def run_batches(Process process, int64_t count, double length, bint periodic):
@@ -55,22 +77,15 @@ def run_batches(Process process, int64_t count, double length, bint periodic):
 
     Where it is `periodic` a batch is a whole number of periods, unless it is less than half of one.
     """
-    cdef double[:, ::1] batches = np.zeros((count, FIELDS))
-    cdef int64_t at, changes
+    cdef double[:, ::1] batches = np.zeros((count, len(NAMES)))
+    cdef int64_t at, samples = math.ceil(length * process.epidemic.delta)
 
     length *= process.pace
     if periodic and length > 0.5:
         length = round(length)
+        samples = max(samples, SAMPLES_A_PERIOD * <int64_t>length)
     process.reinfects = not periodic
     with nogil:
         for at in range(count):
-            changes = process.changes
-            process.centre = process.infected
-            process.excess = process.excess_squared = 0
-            if periodic:
-                run_in_bursts(process, length, &batches[at, 0])
-            else:
-                run_through(process, length, &batches[at, 0])
-            batches[at, <int>MEAN] = process.centre + process.excess / length
-            batches[at, <int>CHANGES] = process.changes - changes
+            run_batch(process, length, samples, <Batch*>&batches[at, 0])
     return dict(zip(NAMES, batches.base.T.copy(), strict=True))

@@ -49,6 +49,8 @@ def sum_curves(Process process, realizations, times, stretches=None, double hori
 
     horizon *= process.pace
     with nogil:
+        if own is None:
+            process.sample_every(clock[clock.shape[0] - 1] / clock.shape[0])
         for realization in range(start, stop):
             stretch = 1 if own is None else own[realization - start]
             process.start(realization)

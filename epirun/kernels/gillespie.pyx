@@ -14,7 +14,7 @@ from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from epirun.kernels.memory cimport enlarged, unlikely
+from epirun.kernels.memory cimport enlarged, prefetch, unlikely
 from epirun.kernels.process cimport EXTINCT, NO_LEVEL, ON_TIME, REACHED, Process
 from epirun.kernels.stream cimport (
     BATCH,
@@ -39,11 +39,21 @@ cdef enum:
     LEAST_CROWD = 16    # with fewer infected, changing ways costs more than it saves
     GOING = -1          # beside the values of Stop: the way or the slice ended, not the run
 
+    # A dense step's effect has three fields: the pair's new state, infections and curings.
+    FIELD = 1 << 12
+    INFECTION = FIELD
+    CURING = FIELD * FIELD
+
+# By twice the sum of a pair's states, plus one for a curing.
+cdef uint64_t[6] EFFECTS = [0, 0, 1 + INFECTION, 0, 1, CURING]
+
 
 cdef struct Piece:
+    const int32_t* targets  # the node's
+    int32_t degree
     int32_t node
-    int32_t number      # piece 0 holds the curing
-    uint8_t state       # the node's when the piece was made; if that has moved on, it is stale
+    int32_t number          # piece 0 holds the curing
+    uint8_t state           # the node's when the piece was made; if that has moved on, it is stale
 
 cdef struct Pair:
     int32_t u           # the ends of a link, or one node twice for its curing
@@ -180,12 +190,15 @@ cdef class Gillespie(Process):
         return self.add_pieces(node)
 
     cdef inline int add_pieces(self, int32_t node) except -1 nogil:
-        cdef double rate = 1 + self.tau * (self.offsets[node + 1] - self.offsets[node])
-        cdef int32_t number = 0
+        cdef const int32_t* targets = &self.targets[0] + self.offsets[node]
+        cdef int32_t number = 0, degree = self.offsets[node + 1] - self.offsets[node]
+        cdef double rate = 1 + self.tau * degree
+
+        prefetch(targets)
         while True:
             if unlikely(self.piece_count == self.piece_capacity):
                 self.pieces = <Piece*>enlarged(self.pieces, &self.piece_capacity, sizeof(Piece))
-            self.pieces[self.piece_count] = Piece(node, number, self.states[node])
+            self.pieces[self.piece_count] = Piece(targets, degree, node, number, self.states[node])
             self.piece_count += 1
             number += 1
             if number * self.piece_rate >= rate:
@@ -198,7 +211,7 @@ cdef class Gillespie(Process):
     cdef int run_sparse(self, double until, int64_t level) except -2 nogil:
         cdef double time, place, links_per_rate = 1 / self.tau
         cdef uint128_t pick
-        cdef int64_t at, first
+        cdef int64_t at
         cdef int32_t target
         cdef Piece piece
         cdef int _step
@@ -207,9 +220,9 @@ cdef class Gillespie(Process):
         for _step in range(SLICE):
             time = self.now + draw(&self.exponentials) / (self.piece_rate * self.piece_count)
             if time >= until or self.infected == 0:
-                self.pass_time(until)
+                self.now = until
                 return ON_TIME
-            self.pass_time(time)
+            self.now = time
 
             pick = <uint128_t>next_bits(&self.stream) * <uint64_t>self.piece_count
             at = <int64_t>(pick >> 64)
@@ -230,9 +243,8 @@ cdef class Gillespie(Process):
                 self.drop_piece(at)
             else:
                 place *= links_per_rate
-                first = self.offsets[piece.node]
-                if place < self.offsets[piece.node + 1] - first:
-                    target = self.targets[first + <int64_t>place]
+                if place < piece.degree:
+                    target = piece.targets[<int64_t>place]
                     if not self.states[target] & 1:
                         self.infect(target)
                         if self.infected >= level:
@@ -254,65 +266,39 @@ cdef class Gillespie(Process):
 
     cdef int run_dense(self, double until, int64_t level) noexcept nogil:
         """Runs one slice of time. Its steps are a Poisson number, at uniformly spread times."""
-        cdef double length = min(until - self.now, SLICE / self.total_rate)
-        cdef bint last = length == until - self.now
-        cdef int64_t steps = random_poisson(&self.stream.numpy, length * self.total_rate)
-        cdef Walk walk = Walk(0, self.crowd // 2 - self.infected, level - self.infected, 0, 0, 0)
-        cdef int64_t count, taken = 0, dwells
+        cdef double end = min(until, self.now + SLICE / self.total_rate)
+        cdef int64_t steps = random_poisson(&self.stream.numpy, (end - self.now) * self.total_rate)
+        cdef int64_t count, room, taken = 0
+        cdef uint64_t effect
 
-        while taken < steps and walk.least <= walk.gain < walk.beyond:
+        while True:
+            # A step moves the number infected by one at most, so no bound is passed unseen.
+            room = min(self.infected + 1 - self.crowd // 2, level - self.infected)
+            if room == 0:
+                self.now += (end - self.now) * random_beta(
+                    &self.stream.numpy, taken, steps - taken + 1
+                )
+                return GOING
+            if taken == steps:
+                self.now = end
+                return ON_TIME if end == until else GOING
             if self.left == 0:
                 self.pick_pairs()
-            count = min(self.left, steps - taken)
-            count = take_steps(&walk, &self.states[0], &self.picked[self.left - 1], count)
+            count = min(self.left, steps - taken, room)
             self.left -= count
             taken += count
-
-        if walk.least <= walk.gain < walk.beyond:
-            dwells = steps + 1
-            walk.total += walk.gain
-            walk.total_squared += walk.gain * walk.gain
-        else:
-            dwells, last = taken, False
-            length *= random_beta(&self.stream.numpy, taken, steps - taken + 1)
-
-        # Each state is credited with its expected dwell, given the number of steps.
-        self.excess += length / dwells * walk.total
-        self.excess_squared += length / dwells * (
-            walk.total_squared + 2.0 * (self.infected - self.centre) * walk.total
-        )
-        self.pass_time(until if last else self.now + length)
-        self.infected += walk.gain
-        self.changes += walk.changes
-        return ON_TIME if last else GOING
+            effect = take_steps(&self.states[0], &self.picked[self.left], count)
+            self.infected += <int64_t>(effect // INFECTION % FIELD) - <int64_t>(effect // CURING)
+            self.changes += effect // INFECTION % FIELD + effect // CURING
 
 
-cdef struct Walk:
-    int64_t gain            # in the number infected since the slice began
-    int64_t least, beyond   # the walk ends when the gain leaves this range
-    int64_t total, total_squared    # of the gain before each step
-    int64_t changes
-
-
-cdef int64_t take_steps(Walk* out, uint8_t* states, const Pair* pair, int64_t count) noexcept nogil:
-    """Applies up to `count` pairs, from `pair` downwards, and returns how many it did."""
-    cdef Walk walk = out[0]
-    cdef const Pair* start = pair
-    cdef const Pair* end = pair - count
-    cdef int64_t a, b, cured
-    cdef int32_t u, v
-
-    while pair != end:
-        walk.total += walk.gain
-        walk.total_squared += walk.gain * walk.gain
-        u, v = pair.u, pair.v
-        pair -= 1
-        a, b = states[u], states[v]
-        cured = a & (u == v)
-        states[u] = states[v] = (a | b) - cured
-        walk.gain += (a ^ b) - cured
-        walk.changes += (a ^ b) + cured
-        if unlikely(not walk.least <= walk.gain < walk.beyond):
-            break
-    out[0] = walk
-    return start - pair
+cdef inline uint64_t take_steps(uint8_t* states, const Pair* pairs, int64_t count) noexcept nogil:
+    """Applies the pairs, the last first, and returns the sum of their effects."""
+    cdef uint64_t effect, total = 0
+    cdef int64_t i, u, v
+    for i in range(count - 1, -1, -1):
+        u, v = pairs[i].u, pairs[i].v
+        effect = EFFECTS[2 * (states[u] + states[v]) + (u == v)]
+        states[u] = states[v] = <uint8_t>effect
+        total += effect
+    return total

@@ -19,6 +19,7 @@ cdef enum Rule:
 cdef class NextEvent(Process):
     cdef Calendar calendar
     cdef Rule rule
+    cdef bint large                 # whether the graph is beyond the cache
     cdef bint has_latency, has_curing, has_recovery, has_waning
 
     # When each node is next susceptible: 0 if it was never infected, ∞ if it is for good.
@@ -39,10 +40,24 @@ cdef class NextEvent(Process):
     cdef uint8_t[::1] infectious
     cdef Pile log
 
+    # With `tallied`, curings skip the calendar. Their times wait in `ends`, and are counted off
+    # only when the clock stops; until then `infected` is too high.
+    cdef bint tallied
+    cdef double* ends
+    cdef int64_t end_capacity
+    cdef int64_t tally_at           # with this many in `ends`, they are counted off to save room
+    cdef double last_end            # the latest of them, that of the node `last`
+
+    cdef int advance_tallied(self, double until) except -1 nogil
+    cdef inline int add_end(self, int32_t node, double end) except -1 nogil
+    cdef void tally(self, double until) noexcept nogil
+    cdef inline int next_event(self, double until, Event* event) except -1 nogil
     cdef int open_day(self) except -1 nogil
     cdef inline int record(self, Event event) except -1 nogil
     cdef inline int infect(self, Event event) except -1 nogil
     cdef inline int end_stage(self, Event event) except -1 nogil
     cdef inline double draw_period(self, int32_t node, double* gap) noexcept nogil
-    cdef inline int spread(self, int32_t node, double onset, double period, double gap) except -1 nogil
+    cdef inline int spread(
+        self, int32_t node, double onset, double period, double gap
+    ) except -1 nogil
     cdef int spread_by_link(self, int32_t node, double onset, double period) except -1 nogil

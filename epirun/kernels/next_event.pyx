@@ -12,8 +12,8 @@ from libc.math cimport INFINITY
 from libc.stdlib cimport free
 
 from epirun.kernels.calendar cimport append, day_is_over, pop, push, release, reset, turn
-from epirun.kernels.memory cimport prefetch, unlikely
-from epirun.kernels.process cimport EXTINCT, ON_TIME, REACHED
+from epirun.kernels.memory cimport enlarged, prefetch, unlikely
+from epirun.kernels.process cimport EXTINCT, NO_LEVEL, ON_TIME, REACHED
 from epirun.kernels.variates cimport (
     EMPIRICAL,
     EXPONENTIAL,
@@ -33,6 +33,9 @@ import numpy as np
 cdef double NARROW_GAP = 1.0
 # The calendar's ring covers this many mean illnesses; one event in e^LAP waits a further lap.
 cdef double LAP = 6
+# Stops that are fewer than this in one illness make a tally cheaper than an event for each curing.
+cdef double TALLIES = 30
+cdef int64_t CACHED_ARCS = 100_000
 
 
 @cython.final
@@ -40,6 +43,7 @@ cdef class NextEvent(Process):
     def __init__(self, epidemic, block, *, bint watched=False, bint logged=False):
         super().__init__(epidemic, block)
         n = epidemic.graph.n
+        self.large = len(self.targets) > CACHED_ARCS
         self.has_latency = epidemic.latency is not None
         self.has_curing = epidemic.model != "si"
         self.has_recovery = "r" in epidemic.model
@@ -59,6 +63,7 @@ cdef class NextEvent(Process):
     def __dealloc__(self):
         release(&self.calendar)
         free(self.log.events)
+        free(self.ends)
 
     def _open_stages(self, epidemic):
         period = epidemic.tau if self.pace != epidemic.delta else 1.0
@@ -97,6 +102,10 @@ cdef class NextEvent(Process):
             self.intervals.family in (EXPONENTIAL, WEIBULL) and self.has_curing and self.rates is None
         )
 
+    cdef void sample_every(self, double interval) noexcept nogil:
+        cdef bint simple = self.has_curing and not (self.has_latency or self.has_waning)
+        self.tallied = simple and not self.watched and TALLIES * LAP * interval > self.calendar.span
+
     cdef void discard_draws(self) noexcept nogil:
         discard(&self.intervals)
         discard(&self.periods)
@@ -112,7 +121,8 @@ cdef class NextEvent(Process):
                 self.infectious[self.touched[i]] = False
         self.touched_count = 0
         self.log.size = 0
-        reset(&self.calendar, 3 * coming)
+        self.last_end = self.tally_at = 0
+        reset(&self.calendar, 2 * coming)
         return Process.clear(self, coming)
 
     cdef int introduce(self, int32_t node) except -1 nogil:
@@ -125,18 +135,13 @@ cdef class NextEvent(Process):
 
     cdef int advance(self, double until, int64_t level) except -1 nogil:
         cdef Event event
-        while True:
-            if day_is_over(&self.calendar):
-                if self.calendar.size == 0:
-                    break
-                self.open_day()
-                continue
-            pop(&self.calendar, &event)
-            if event.time > until:
-                push(&self.calendar, event)
-                break
-
-            self.pass_time(event.time)
+        if self.tallied:
+            if level != NO_LEVEL:
+                with gil:
+                    raise RuntimeError("a level was asked for after sample_every")
+            return self.advance_tallied(until)
+        while self.next_event(until, &event):
+            self.now = event.time
             if event.source < 0:
                 if self.end_stage(event):
                     return EXTINCT
@@ -144,30 +149,86 @@ cdef class NextEvent(Process):
                 self.infect(event)
             if self.infected >= level:
                 return REACHED
-        self.pass_time(until)
+        self.now = until
         return ON_TIME
+
+    cdef int advance_tallied(self, double until) except -1 nogil:
+        """The same realization as `advance` gives, with attempts as the only events."""
+        cdef Event event
+        while True:
+            if not self.next_event(until, &event):
+                if self.infected == 0 or self.last_end > until:
+                    self.tally(until)
+                    return ON_TIME
+                if not self.reinfects:
+                    self.tally(self.last_end)
+                    return EXTINCT
+                event = Event(self.last_end, self.last, INTRODUCTION)
+            if event.time >= self.free_at[event.node]:
+                if unlikely(self.infected >= self.tally_at):
+                    self.tally(event.time)
+                self.infect(event)
+
+    cdef inline int add_end(self, int32_t node, double end) except -1 nogil:
+        if unlikely(self.infected == self.end_capacity):
+            self.ends = <double*>enlarged(self.ends, &self.end_capacity, sizeof(double))
+        self.ends[self.infected] = end
+        self.last += (node - self.last) * (end >= self.last_end)
+        self.last_end = max(self.last_end, end)
+        return 0
+
+    cdef void tally(self, double until) noexcept nogil:
+        cdef double* ends = self.ends
+        cdef double end
+        cdef int64_t i, kept = 0
+
+        for i in range(self.infected):
+            end = ends[kept] = ends[i]
+            kept += end > until
+        self.changes += self.infected - kept
+        self.recovered += (self.infected - kept) * self.has_recovery
+        self.infected = kept
+        self.tally_at = 2 * kept + 256
+        self.now = until
+
+    cdef inline int next_event(self, double until, Event* event) except -1 nogil:
+        """Takes the next event, and returns whether there was one by `until`."""
+        while day_is_over(&self.calendar):
+            if self.calendar.size == 0:
+                return False
+            self.open_day()
+        pop(&self.calendar, event)
+        if unlikely(event.time > until):
+            push(&self.calendar, event[0])
+            return False
+        return True
 
     cdef int open_day(self) except -1 nogil:
         """Drops the day's hopeless attempts, and fetches the links of the nodes under attack.
 
-        On a large graph these two loops are where memory is waited for, many reads at a time.
+        On a large graph these loops are where memory is waited for, many reads at a time.
         """
         cdef Pile* pile = turn(&self.calendar)
         cdef Event* events = pile.events
+        cdef const double* free_at = &self.free_at[0]
+        cdef const int64_t* offsets = &self.offsets[0]
         cdef Event event
         cdef int64_t i, kept = 0
-        cdef int32_t node
 
         self.heed_cancel()
+        if self.large:
+            for i in range(pile.size):
+                prefetch(free_at + events[i].node)
         for i in range(pile.size):
             event = events[kept] = events[i]
-            node = event.node if event.source >= 0 else 0
-            prefetch(&self.offsets[node])
-            kept += (event.source < 0) | (event.time >= self.free_at[node])
+            kept += (event.source < 0) | (event.time >= free_at[event.node])
+        if self.large:
+            for i in range(kept):
+                prefetch(offsets + events[i].node)
+            for i in range(kept):
+                prefetch(&self.targets[0] + offsets[events[i].node])
+                prefetch(&self.targets[0] + offsets[events[i].node + 1] - 1)
         for i in range(kept):
-            node = events[i].node if events[i].source >= 0 else 0
-            prefetch(&self.targets[0] + self.offsets[node])
-            prefetch(&self.targets[0] + self.offsets[node + 1] - 1)
             push(&self.calendar, events[i])
         return 0
 
@@ -183,18 +244,20 @@ cdef class NextEvent(Process):
 
     cdef inline int infect(self, Event event) except -1 nogil:
         cdef int32_t node = event.node
+        cdef bint latent = self.has_latency and event.source != INTRODUCTION
         cdef double gap = 0, onset = event.time
         cdef double period = self.draw_period(node, &gap)
 
         self.record(event)
-        if self.has_latency and event.source != INTRODUCTION:
-            self.exposed += 1
+        if latent:
             onset += draw(&self.latencies)
             push(&self.calendar, Event(onset, node, ONSET))
-        else:
-            self.infected += 1
-        if self.has_curing:
+        if self.tallied:
+            self.add_end(node, onset + period)
+        elif self.has_curing:
             push(&self.calendar, Event(onset + period, node, CURING))
+        self.exposed += latent
+        self.infected += not latent
 
         self.touched[self.touched_count] = node
         self.touched_count += self.free_at[node] == 0

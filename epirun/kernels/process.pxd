@@ -23,10 +23,6 @@ cdef class Process:
     cdef readonly int32_t first     # the node that was infected first
     cdef int32_t last               # the node that was cured last
 
-    # The integrals over time of I − centre and of its square. The centre spares a cancellation.
-    cdef int64_t centre
-    cdef double excess, excess_squared
-
     cdef Stream stream
     cdef Variates exponentials      # of mean 1
     cdef const int64_t[::1] offsets
@@ -35,6 +31,7 @@ cdef class Process:
     cdef int64_t pool_size, initial_count
     cdef const uint8_t[::1] cancel
 
+    cdef void sample_every(self, double interval) noexcept nogil
     cdef int start(self, uint64_t realization) except -1 nogil
     cdef int start_again(self) except -1 nogil
     cdef int revive(self) except -1 nogil
@@ -46,10 +43,3 @@ cdef class Process:
     cdef int introduce(self, int32_t node) except -1 nogil
     cdef int advance(self, double until, int64_t level) except -1 nogil
     cdef bint is_infected(self, int32_t node) noexcept nogil
-
-    cdef inline void pass_time(self, double until) noexcept nogil:
-        cdef double offset = self.infected - self.centre
-        cdef double area = offset * (until - self.now)
-        self.excess += area
-        self.excess_squared += offset * area
-        self.now = until

@@ -26,9 +26,10 @@ cdef class Process:
         open_stream(&self.stream, block.key)
         open_variates(&self.exponentials, &self.stream, Law("exponential"))
 
-    def begin(self, uint64_t realization):
-        """Starts a realization, for the observers that follow one for long."""
+    def begin(self, uint64_t realization, double interval=0):
+        """Starts a realization. An `interval`, in the user's time, is for `sample_every`."""
         with nogil:
+            self.sample_every(interval * self.pace)
             self.start(realization)
 
     def clock(self, times):
@@ -37,6 +38,9 @@ cdef class Process:
         They are a hair late, so that rounding never puts one before the burst that it names.
         """
         return np.asarray(times, dtype=np.float64) * (self.pace * (1 + 1e-12))
+
+    cdef void sample_every(self, double interval) noexcept nogil:
+        """A promise, made before a start, to ask for no level and to stop about this often."""
 
     cdef int start(self, uint64_t realization) except -1 nogil:
         rewind(&self.stream, realization)
