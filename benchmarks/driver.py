@@ -12,6 +12,7 @@ from epirun.graphs.links import from_links
 from epirun.kernels.choice import process_for
 from epirun.kernels.control import Block, Cancel
 from epirun.kernels.curves import sum_curves
+from epirun.kernels.lockstep import Lockstep, groups
 from epirun.laws import Law
 from epirun.spec.epidemic import Epidemic, Initial
 
@@ -24,25 +25,41 @@ def answer(request: Request) -> Reply:
         request.tau,
         request.delta,
         model=request.model,
+        time=request.time,
+        same_step=False,
         infection=Law.of("weibull", alpha=request.alpha),
         attempts=request.attempts,
         initial=Initial(request.initial),
     )
     key = hashlib.sha256(str(request.seed).encode()).digest()
     block = Block(key, range(request.realizations), Cancel())
+    simulate = _in_steps if request.time == "discrete" else _in_events
+    started = time.process_time()
+    changes, nodes = simulate(epidemic, block, request)
+    seconds = time.process_time() - started
+    prevalence = nodes / (request.n * request.realizations)
+    return Reply(__version__, changes, seconds, prevalence, peak_bytes())
+
+
+def _in_events(epidemic: Epidemic, block: Block, request: Request) -> tuple[int, float]:
+    """The changes, and the nodes behind the prevalence, both summed over the realizations."""
     end = request.warm_up + request.duration
     times = np.array([end])
     if request.model == "sis":
         midpoints = request.warm_up + request.duration * (np.arange(SAMPLES) + 0.5) / SAMPLES
         times = np.append(midpoints, end)
-
-    started = time.process_time()
     sums = sum_curves(process_for(epidemic, block), block.realizations, times)
-    seconds = time.process_time() - started
-
     nodes = sums["infected"][:-1, 0].mean() if request.model == "sis" else sums["recovered"][0, 0]
-    prevalence = float(nodes) / (request.n * request.realizations)
-    return Reply(__version__, int(sums["changes"]), seconds, prevalence, peak_bytes())
+    return int(sums["changes"]), float(nodes)
+
+
+def _in_steps(epidemic: Epidemic, block: Block, request: Request) -> tuple[int, float]:
+    lockstep, nodes = Lockstep(epidemic, block), 0.0
+    warm_up, duration = int(request.warm_up), int(request.duration)
+    for group in groups(block.realizations):
+        lockstep.begin(group)
+        nodes += lockstep.run(warm_up + duration).infected[warm_up:].sum() / duration
+    return request.n * (warm_up + duration) * request.realizations, nodes
 
 
 if __name__ == "__main__":
