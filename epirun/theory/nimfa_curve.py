@@ -11,10 +11,6 @@ from epirun.spec.epidemic import Epidemic
 from epirun.theory import equations
 from epirun.theory.tails import Floats
 
-_DEGREE = 12
-"""That of the solvers' own interpolants, at most, so that nothing is lost by resampling them."""
-_NODES = chebyshev.chebpts2(_DEGREE + 1)
-_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
 _LARGEST_DENSE = 600
 """Up to this many unknowns, a stiff solver can afford its dense Jacobian."""
 _LEVEL = 1e-9
@@ -65,16 +61,19 @@ def _steps(epidemic: Epidemic, t_max: float) -> Iterator[_Step]:
     if t_max <= 0:
         return
     state = equations.first_state(epidemic)
-    method = LSODA if state.size <= _LARGEST_DENSE else DOP853
+    # The degree is that of the solver's own interpolant, so that resampling it loses nothing.
+    method, degree = (LSODA, 12) if state.size <= _LARGEST_DENSE else (DOP853, 7)
+    nodes = chebyshev.chebpts2(degree + 1)
+    to_series = np.linalg.inv(chebyshev.chebvander(nodes, degree))
     floor = 1e-14 * state[0].mean() + 1e-300
     solver = method(_derivative(epidemic), 0, state.ravel(), t_max, rtol=1e-11, atol=floor)
     while solver.status == "running":
         if failure := solver.step():
             raise EpirunError(f"the mean-field curve stopped at t = {solver.t:g}: {failure}")
         dense = solver.dense_output()
-        times = solver.t_old + (_NODES + 1) / 2 * (solver.t - solver.t_old)
-        means = dense(times).reshape(*state.shape, -1).mean(1)
-        yield _Step(solver.t_old, solver.t, _TO_SERIES @ means.T)
+        times = solver.t_old + (nodes + 1) / 2 * (solver.t - solver.t_old)
+        means = [dense(time).reshape(state.shape).mean(1) for time in times]
+        yield _Step(solver.t_old, solver.t, to_series @ np.array(means))
 
 
 def _derivative(epidemic: Epidemic) -> Callable[[float, Floats], Floats]:

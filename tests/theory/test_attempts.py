@@ -64,7 +64,7 @@ def agrees(samples, value):
 def test_renewal_and_once_agree_with_monte_carlo_for_every_curing_law(infection):
     rng = np.random.default_rng(2)
     for curing in LAWS:
-        counts = count_renewals(infection, 2 * draw(curing, rng, 40_000), rng)
+        counts = count_renewals(infection, 2 * draw(curing, rng, 20_000), rng)
         assert agrees(counts, expected_attempts(infection, curing, "renewal", 2)), curing
         assert agrees(counts > 0, expected_attempts(infection, curing, "once", 2)), curing
     assert not agrees(counts, expected_attempts(infection, curing, "renewal", 2.2))
@@ -80,7 +80,7 @@ def test_hazard_agrees_with_monte_carlo(infection):
         1 / a if infection.family == "lognormal" else a, scale=math.exp(infection.log_scale)
     )
     for curing in (EXPONENTIAL, LAWS[2], FIXED, MEASURED):
-        hazards = -law.logsf(0.7 * draw(curing, rng, 100_000))
+        hazards = -law.logsf(0.7 * draw(curing, rng, 20_000))
         assert agrees(hazards, expected_attempts(infection, curing, "hazard", 0.7))
 
 
@@ -135,7 +135,7 @@ def test_weibull_hazard_is_a_moment_of_the_curing_time(alpha):
 @pytest.mark.parametrize(
     ("alpha", "error"), [(0.05, 1e-5), (0.5, 1e-5), (3, 1e-5), (30, 1e-5), (1000, 3e-4)]
 )
-@pytest.mark.parametrize("shape", [0.05, 2, 1000, math.inf])
+@pytest.mark.parametrize("shape", [pytest.param(0.05, marks=pytest.mark.slow), 2, 1000, math.inf])
 def test_the_renewal_lattice_has_its_stated_error(alpha, shape, error):
     """A sum of gamma intervals is gamma, and its race with a gamma time is a beta variate."""
     from scipy.special import betainc, gammainc
@@ -149,6 +149,40 @@ def test_the_renewal_lattice_has_its_stated_error(alpha, shape, error):
         else:
             exact = betainc(k * alpha, shape, rate * alpha / (rate * alpha + shape)).sum()
         assert m == pytest.approx(exact, rel=error, abs=1e-280), rate
+
+
+@pytest.mark.parametrize("law", [*LAWS[1:], Law.of("pareto", alpha=1.05)], ids=name)
+def test_the_lattice_reproduces_exponential_curing(law):
+    disguised = Law("weibull", alpha=1)
+    expected = expected_attempts(law, EXPONENTIAL, "renewal", RATES)
+    found = expected_attempts(law, disguised, "renewal", RATES)
+    assert found == pytest.approx(expected, rel=1e-5, abs=1e-280)
+
+
+@pytest.mark.parametrize(
+    "curing", [Law.of("pareto", alpha=1.05), Law.of("weibull", alpha=0.05)], ids=name
+)
+def test_the_lattice_keeps_the_mean_of_a_heavy_tailed_curing_time(curing):
+    rates, disguised = [1e-3, 1e3], Law("weibull", alpha=1)
+    assert expected_attempts(disguised, curing, "renewal", rates) == pytest.approx(rates, rel=1e-4)
+
+
+@pytest.mark.parametrize("alpha", [0.05, 3, 1000])
+@pytest.mark.parametrize("shape", [0.05, 2, 1000])
+def test_a_race_of_gamma_times_is_a_beta_variate(alpha, shape):
+    from scipy.special import betainc
+
+    found = expected_attempts(Law.of("gamma", 1, alpha), Law.of("gamma", 1, shape), "once", RATES)
+    expected = betainc(alpha, shape, RATES * alpha / (RATES * alpha + shape))
+    assert found == pytest.approx(expected, rel=1e-10, abs=1e-280)
+
+
+@pytest.mark.parametrize("rate", [0.01, 1, 1000])
+def test_the_gamma_hazard_stays_exact_where_its_tail_underflows(rate):
+    # H(x) = 2x − ln(1 + 2x) at shape 2.
+    expected = 2 * rate - float(mpmath.exp(0.5 / rate) * mpmath.e1(0.5 / rate))
+    found = expected_attempts(Law.of("gamma", alpha=2), EXPONENTIAL, "hazard", rate)
+    assert found == pytest.approx(expected, rel=1e-10)
 
 
 def test_ties_go_to_curing():

@@ -147,6 +147,12 @@ def test_infection_flows_only_downstream_of_a_lasting_component():
     assert steady(unreached).prevalence == 0
 
 
+def test_node_rates_on_an_undirected_graph_set_the_threshold():
+    factors = np.linspace(0.2, 3, 34)
+    radius = np.linalg.eigvals(KARATE.adjacency().toarray() / factors[:, None]).real.max()
+    assert threshold(Epidemic(KARATE, 1, rates=Rates(factors))) == pytest.approx(1 / radius, 1e-11)
+
+
 def test_a_long_directed_cycle_converges():
     weights = np.random.default_rng(6).uniform(0.9, 1.1, 500)
     epidemic = Epidemic(graph_of(nx.cycle_graph(500, nx.DiGraph), weights), 1)
@@ -182,6 +188,7 @@ def test_some_graphs_sustain_no_epidemic(epidemic):
 def test_fixed_times_have_a_threshold_at_the_first_attempt():
     epidemic = weibull(math.inf, curing=Law.of("fixed"))
     assert threshold(epidemic) == pytest.approx(1)
+    assert steady(replace(epidemic, tau=threshold(epidemic))).prevalence == 0
     with pytest.raises(OptionError, match=r"jumps past 0\.1 at τ = 1;"):
         tau_for_prevalence(epidemic, 0.1)
 
