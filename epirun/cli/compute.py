@@ -3,7 +3,6 @@
 import logging
 from pathlib import Path
 
-from epirun.cli.process import promise_resumption
 from epirun.cli.terminal import console, progress
 from epirun.runner.execute import execute
 from epirun.runner.shards import Shard
@@ -27,7 +26,6 @@ def compute(
     quiet: bool,
 ) -> Run | None:
     """Runs the study, then draws and sums up its run. A shard has no tables, and gives None."""
-    promise_resumption()
     with progress(spec.name + (f", shard {shard}" if shard else ""), quiet) as observer:
         run = execute(
             study,

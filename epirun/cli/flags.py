@@ -3,21 +3,19 @@
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from epirun.cli.process import be_quiet
+from epirun.cli.process import F, be_quiet, resumable
 
 if TYPE_CHECKING:
     from epirun.runner.shards import Shard
 
-F = TypeVar("F", bound=Callable[..., Any])
-
 PATH = click.Path(path_type=Path)
 
 
-class Whole(click.ParamType):
+class Whole(click.ParamType):  # type: ignore[type-arg]  # Older clicks take no type argument.
     """Unlike `click.IntRange`, keeps "x>=1" out of the help, where x means τ·λ₁."""
 
     name = "integer"
@@ -103,4 +101,4 @@ def compute_options(command: F) -> F:
     options = (out_option, set_option, workers_option, _shard_option, _scheduler_option)
     for option in reversed((*options, overwrite_option, plot_option, quiet_option)):
         command = option(command)
-    return command
+    return resumable(command)

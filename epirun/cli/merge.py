@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from epirun.cli.flags import plot_option, quiet_option, run_argument
+from epirun.cli.process import resumable
 from epirun.errors import IncompleteError
 
 log = logging.getLogger("epirun")
@@ -18,18 +19,17 @@ log = logging.getLogger("epirun")
 )
 @plot_option
 @quiet_option
+@resumable
 def command(run: Path, partial: bool, no_plot: bool, quiet: bool) -> None:
     """Write the tables and figures of RUN from its finished parts.
 
     Simulates nothing. Exits with 3 if units are missing, unless --partial.
     """
     from epirun.cli.compute import present
-    from epirun.cli.process import promise_resumption
     from epirun.cli.status import describe
     from epirun.runner.execute import merge
     from epirun.store.run import Run
 
-    promise_resumption()
     found = {name: merge(run, name, partial=partial) for name in Run(run).studies}
     lacking = [describe(name, status) for name, status in found.items() if not status.complete]
     if partial or len(lacking) < len(found):

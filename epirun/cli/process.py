@@ -7,15 +7,18 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import NoReturn
+from functools import wraps
+from typing import Any, NoReturn, TypeVar, cast
 
 import click
 
 from epirun.errors import EpirunError
 
 log = logging.getLogger("epirun")
+
+F = TypeVar("F", bound=Callable[..., Any])
 
 _SIGNALS = [
     getattr(signal, name)
@@ -43,9 +46,15 @@ def be_quiet() -> None:
     log.setLevel(logging.WARNING)
 
 
-def promise_resumption() -> None:
+def resumable(command: F) -> F:
     """Has a signal say that this same command will carry on from where it stops."""
-    click.get_current_context().meta[_RESUMES] = True
+
+    @wraps(command)
+    def marked(*arguments: Any, **flags: Any) -> Any:
+        click.get_current_context().meta[_RESUMES] = True
+        return command(*arguments, **flags)
+
+    return cast("F", marked)
 
 
 @contextmanager

@@ -2,8 +2,10 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
+from epirun.runner.networks import fingerprint
 from epirun.runner.plan import Plan
 from epirun.spec.entry import json_safe
 from epirun.spec.keys import STRENGTHS, Keys
@@ -30,7 +32,18 @@ def terms(spec: Spec, plan: Plan) -> dict[str, Any]:
     for key, options in plan.options.items():
         found.pop(key, None)
         found |= {f"{key}.{k}": v for k, v in options.model_dump(by_alias=True).items()}
-    return {k: json_safe(v) for k, v in found.items() if k.partition(".")[0] not in plan.ignored}
+    kept = {k: v for k, v in found.items() if k.partition(".")[0] not in plan.ignored}
+    return _by_content(json_safe(kept))
+
+
+def _by_content(values: dict[str, Any]) -> dict[str, Any]:
+    """So that a changed file of times or rates is a difference, and a moved one is not."""
+    for key, value in values.items():
+        if isinstance(value, dict):
+            _by_content(value)
+        elif key.rpartition(".")[2] == "file" and isinstance(value, str) and Path(value).is_file():
+            values[key] = fingerprint(Path(value))
+    return values
 
 
 def losses(old: Study, new: Study) -> list[str]:

@@ -49,7 +49,7 @@ def execute(
         for notice in planned.notices():
             log.warning(notice)
         parts = Parts(path, study)
-        if len(parts) and not shard:
+        if len(parts) and not (shard or overwrite):
             log.info(f"Resuming {path}, which has {counted(len(parts), 'finished unit')}.")
 
         def attempt() -> None:

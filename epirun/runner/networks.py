@@ -125,15 +125,20 @@ class RecordedNetworks(Networks):
         return replace(network, lambda1=record["lambda1"])
 
 
+def fingerprint(path: Path) -> str:
+    """Names a file by what it holds, and not by where it is."""
+    try:
+        with path.open("rb") as file:
+            return f"{path.name} (SHA-256 {hashlib.file_digest(file, 'sha256').hexdigest()[:16]})"
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+
+
 def _key(choice: GraphChoice) -> str:
     """A hash of all that decides the graph, its labels and its attributes."""
     content = dict(choice.content)
     if choice.file and choice.file.is_file():
-        try:
-            with choice.file.open("rb") as file:
-                content["file"] = choice.file.name, hashlib.file_digest(file, "sha256").hexdigest()
-        except OSError as error:
-            raise InputError(f"cannot read {choice.file}: {error.strerror}") from error
+        content["file"] = fingerprint(choice.file)
     elif content["kind"] == "object":
         graph = choice.build()
         content["labels"] = None if graph.labels is None else list(graph.labels)

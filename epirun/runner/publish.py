@@ -51,10 +51,10 @@ def publish(
 
 def _own_record(planned: Planned) -> Study:
     study = existing_record(planned.path).get(planned.name)
-    if study is None or study.terms != planned.record().terms:
+    if study is None or study.terms != planned.record.terms:
         raise EpirunError(
-            f"another job has given {planned.path} a different spec meanwhile, so these tables "
-            "are not written. The finished units are kept; give each spec its own --out."
+            f"the spec of {planned.path}, or a file that it names, has changed under this job, so "
+            "no table is written. The finished units are kept; give each spec its own --out."
         )
     return study
 

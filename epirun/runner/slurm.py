@@ -35,16 +35,16 @@ def scripts(name: str, study: str, run: Path, request: Request) -> dict[str, str
         f"{name}-{study}",
         folder,
         [f"--array=0-{last}", f"--cpus-per-task={request.workers}", *request.options],
-        f"logs/{study}-%A_%a.log",
+        f"{study}-%A_%a.log",
         request.setup,
-        f"{epirun} {study} {study}.yaml --out {shlex.quote(str(run))} "
+        f"{epirun} {shlex.join([study, f'{folder}/{study}.yaml', '--out', str(run)])} "
         f'--shard "$SLURM_ARRAY_TASK_ID/{request.shards}"',
     )
     merge = _job(
         f"{name}-merge",
         folder,
         [*(o for o in request.options if not o.startswith("--array")), "--cpus-per-task=1"],
-        f"logs/{study}-merge-%j.log",
+        f"{study}-merge-%j.log",
         request.setup,
         f"{epirun} merge {shlex.quote(str(run))}{'' if request.plot else ' --no-plot'}",
     )
@@ -66,7 +66,13 @@ echo "merge ${{merge%%;*}}"
 def _job(
     name: str, folder: Path, options: Sequence[str], log: str, setup: Sequence[str], command: str
 ) -> str:
-    fixed = [f"--job-name={name}", f"--chdir={folder}", f"--output={log}", "--open-mode=append"]
+    # Slurm reads the whole of a log's path as a pattern, even where it is given as relative.
+    if "\\" in str(folder):
+        raise InputError(
+            f"Slurm cannot write logs under {folder}; choose an --out with no backslash"
+        )
+    output = f"{str(folder).replace('%', '%%')}/logs/{log}"
+    fixed = [f"--job-name={name}", f"--chdir={folder}", f"--output={output}", "--open-mode=append"]
     directives = map(_directive, [*fixed, "--ntasks=1", "--requeue", *options])
     # With exec, Slurm's signals reach epirun itself.
     return "\n".join(["#!/bin/bash", *directives, "", "set -e", *setup, f"exec {command}", ""])

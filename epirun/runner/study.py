@@ -2,10 +2,13 @@
 
 import logging
 from dataclasses import dataclass, replace
+from functools import cached_property
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Self
 
+import epirun
 from epirun.errors import InputError
 from epirun.graphs.graph import Graph
 from epirun.kernels.control import SAMPLING_VERSION
@@ -16,7 +19,7 @@ from epirun.runner.work import Work, begin, refusals
 from epirun.spec.load import load_spec
 from epirun.spec.spec import Spec
 from epirun.store.derived import drop_derived, drop_tables
-from epirun.store.graphs import load_graph
+from epirun.store.graphs import drop_graphs, load_graph
 from epirun.store.record import Study, Unreadable, library_versions, read_record, write_record
 
 log = logging.getLogger("epirun")
@@ -45,10 +48,10 @@ class Planned:
 
     @classmethod
     def _make(cls, name: str, spec: Spec, path: Path, networks: Networks) -> Self:
-        try:
-            planner = import_module(f"epirun.runner.{name}").plan
-        except (ModuleNotFoundError, AttributeError) as error:
-            raise InputError(f'this epirun has no study "{name}"; upgrade it') from error
+        module = f"epirun.runner.{name}"
+        known = name.isidentifier() and find_spec(module)
+        if not (known and (planner := getattr(import_module(module), "plan", None))):
+            raise InputError(f'epirun {epirun.__version__} has no study "{name}"; upgrade it')
         with spec.locating():
             plan = planner(spec, networks)
             return cls(name, spec, path, networks, plan, begin(plan.cases))
@@ -63,8 +66,9 @@ class Planned:
 
     def claim(self, *, overwrite: bool, shards: int | None = None) -> None:
         """Enters the study in the folder's record, unless that would lose rows."""
+        new = self.record
         studies = earlier_studies(self.path, overwrite=overwrite)
-        before, new = dict(studies), self.record()
+        before = dict(studies)
         for name, lost in self.clashes(studies).items():
             if not overwrite:
                 raise self.refusal(name, lost)
@@ -77,12 +81,13 @@ class Planned:
         if studies != before:
             write_record(self.path, studies)
         self.networks.save()
+        if overwrite:
+            drop_graphs(self.path, kept={g["key"] for s in studies.values() for g in s.graphs})
 
     def clashes(self, studies: dict[str, Study]) -> dict[str, list[str]]:
         """For each study that cannot stay as it is beside this one, what differs."""
-        new = self.record()
         found = {
-            name: (losses if name == self.name else conflicts)(old, new)
+            name: (losses if name == self.name else conflicts)(old, self.record)
             for name, old in studies.items()
         }
         return {name: differences for name, differences in found.items() if differences}
@@ -95,7 +100,9 @@ class Planned:
             + "Keep both with --out DIR, or replace it with --overwrite."
         )
 
+    @cached_property
     def record(self) -> Study:
+        """The study's entry in a new folder."""
         graphs = [network.record() for network in self.networks]
         found = terms(self.spec, self.plan)
         return Study(self.spec.resolved(), graphs, found, SAMPLING_VERSION, library_versions())

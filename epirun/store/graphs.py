@@ -4,7 +4,7 @@ import json
 import logging
 import time
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -12,7 +12,7 @@ from typing import BinaryIO
 import numpy as np
 
 from epirun.graphs.graph import Graph
-from epirun.store.atomic import replacing, writing
+from epirun.store.atomic import remove, replacing, writing
 
 log = logging.getLogger("epirun")
 
@@ -60,6 +60,12 @@ def load_graph(run: Path, key: str) -> Graph | None:
     except (ValueError, KeyError, EOFError, zipfile.BadZipFile):
         log.warning(f"{path} is damaged, so the graph is built again")
         return None
+
+
+def drop_graphs(run: Path, kept: Collection[str]) -> None:
+    for path in run.glob(f"graphs/{'[0-9a-f]' * 32}.npz"):
+        if path.stem not in kept:
+            remove(path)
 
 
 @contextmanager

@@ -60,7 +60,7 @@ class TableWriter:
         """Like pieces are converted together, as a call to Arrow costs more than a short piece."""
         arrays, start = [], 0
         for form, alike in groupby([piece.get(name) for piece in self._pieces], _form):
-            values = list(alike)
+            values: list[Any] = list(alike)
             if form == _SCALAR:
                 plain = [v.item() if isinstance(v, _NUMPY) else v for v in values]
                 repeats = np.repeat(np.arange(len(plain)), self._counts[start : start + len(plain)])
@@ -77,7 +77,7 @@ def _form(value: Any) -> str:
     """Scalar, sequence, or the kind of numbers in a plain array."""
     if type(value) is np.ndarray and value.ndim:
         return str(value.dtype.kind)
-    return _SEQUENCE if isinstance(value, _LISTS) or getattr(value, "ndim", 0) else _SCALAR
+    return _SEQUENCE if isinstance(value, _LISTS) or getattr(value, "ndim", 0) > 0 else _SCALAR
 
 
 def _is_column(value: object) -> bool:

@@ -4,6 +4,8 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
+from jsonschema import Draft202012Validator
 
 import epirun
 from epirun.cli import init, terminal
@@ -75,6 +77,7 @@ def test_a_log_gets_plain_lines_of_progress(monkeypatch):
         (["slurm", "toy.yaml", "--shards", "2", "--time", "2h"], "2:00:00"),
         (["slurm", "toy.yaml", "--shards", "2", "--sbatch", "-A lab"], "--name=value"),
         (["slurm", "toy.yaml", "--shards", "2", "--partition", "a\nb"], "on one line"),
+        (["slurm", "toy.yaml", "--shards", "2", "--out", "a\\b"], "no backslash"),
         (["init", "../README"], "no bundled spec"),
     ],
 )
@@ -126,6 +129,13 @@ def test_check_warns_of_a_run_that_the_spec_would_not_fit():
     before = tree("results")
     assert "would lose 1, 1.5" in cli("check", spec_file(tau=0.5)).stderr
     assert tree("results") == before
+
+
+def test_the_schema_takes_a_bundled_spec_and_refuses_a_misspelt_one():
+    schema = Draft202012Validator(json.loads(cli("schema").stdout))
+    spec = yaml.safe_load((init.bundled() / "er_weibull.yaml").read_text())
+    assert schema.is_valid(spec)
+    assert not schema.is_valid(spec | {"measure": {"steady": {"precison": 0.1}}})
 
 
 def test_init_lists_and_copies_the_bundled_specs_and_replaces_nothing():

@@ -93,6 +93,27 @@ def test_a_changed_graph_file_is_noticed(caplog):
         merge(RUN, "sweep")
 
 
+def test_a_file_of_times_counts_by_its_content_and_not_by_its_place():
+    def changes(folder, times):
+        Path(folder).mkdir()
+        Path(folder, "times.txt").write_text(times)
+        return {"curing": {"law": "empirical", "file": f"{folder}/times.txt"}}
+
+    sweep(changes=changes("here", "1\n2\n"))
+    RAN.clear()
+    sweep(changes=changes("moved", "1\n2\n"))
+    assert not RAN
+    with pytest.raises(InputError, match=r"curing\.file: was times\.txt \(SHA"):
+        sweep(changes=changes("changed", "1\n3\n"))
+
+
+def test_overwrite_clears_the_graphs_that_are_no_longer_used():
+    for links in ("a b\n", "a b\nb c\n"):
+        Path("links.txt").write_text(links)
+        sweep(changes={"graph": {"file": "links.txt"}}, overwrite=True)
+    assert len(list(RUN.glob("graphs/*"))) == 1
+
+
 def test_a_run_merges_after_its_graph_file_is_gone():
     Path("links.txt").write_text("a b\nb c\n")
     sweep(changes={"graph": {"file": "links.txt"}}, shard=Shard(0, 1))

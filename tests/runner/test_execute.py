@@ -3,8 +3,9 @@ import sys
 import threading
 import time
 from functools import partial
+from importlib.machinery import ModuleSpec
+from importlib.util import module_from_spec
 from pathlib import Path
-from types import SimpleNamespace
 
 import networkx as nx
 import pandas as pd
@@ -222,7 +223,9 @@ def search(monkeypatch):
         found, tried = table_schema(spec, {"u": float}, tau=False), table_schema(spec, {})
         return Plan(cases, {"found": found, "tried": tried}, frozenset({"tau", "measure"}))
 
-    monkeypatch.setitem(sys.modules, "epirun.runner.search", SimpleNamespace(plan=plan))
+    module = module_from_spec(ModuleSpec("epirun.runner.search", None))
+    module.plan = plan
+    monkeypatch.setitem(sys.modules, module.__name__, module)
 
 
 @pytest.mark.usefixtures("search")

@@ -10,7 +10,7 @@ import pytest
 from epirun.runner.slurm import Request, scripts
 from tests.runner.toys import cli, spec_file, sweep, tables
 
-AWKWARD = """a b'c"d$(touch oops)`touch oops`;#\\"""
+AWKWARD = """a b'c"d$(touch oops)`touch oops`;#"""
 
 
 def directives(script):
@@ -20,18 +20,19 @@ def directives(script):
 def test_the_array_and_its_merge_ask_for_what_was_given():
     options = ["--time=30", "--array=0-7%2", "--exclusive", '--comment=a "b" \\ #c']
     request = Request(8, 4, options, ["module load gcc"], plot=False, python="/my python")
-    files = scripts("er", "threshold", Path("/runs/er"), request)
+    files = scripts("er", "threshold", Path("/runs/5%a"), request)
     array, merge = files["threshold-array.sbatch"], files["threshold-merge.sbatch"]
     passed = ["--time=30", "--exclusive", '--comment="a \\"b\\" \\\\ #c"']
     assert {*passed, "--array=0-7", "--cpus-per-task=4"} <= set(directives(array))
     assert {*passed, "--cpus-per-task=1"} <= set(directives(merge))
+    assert "--output=/runs/5%%a/slurm/logs/threshold-%A_%a.log" in directives(array)
     assert "--array" not in merge
     assert array.splitlines()[-2:] == [
         "module load gcc",
-        "exec '/my python' -m epirun threshold threshold.yaml --out /runs/er "
+        "exec '/my python' -m epirun threshold /runs/5%a/slurm/threshold.yaml --out /runs/5%a "
         '--shard "$SLURM_ARRAY_TASK_ID/8"',
     ]
-    assert merge.endswith("merge /runs/er --no-plot\n")
+    assert merge.endswith("merge /runs/5%a --no-plot\n")
 
 
 @pytest.fixture

@@ -1,0 +1,15 @@
+"""`epirun schema`."""
+
+import json
+
+import click
+
+
+@click.command("schema")
+def command() -> None:
+    """Print the JSON Schema of a spec, with which an editor can check and complete one."""
+    from epirun.measures.registry import MEASURES
+    from epirun.options import Options
+    from epirun.spec.schema import json_schema
+
+    click.echo(json.dumps(json_schema(MEASURES, Options), indent=2))
