@@ -1,0 +1,145 @@
+"""The threshold study: τ_c by every method, at each graph, α and δ."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from epirun.errors import OptionError
+from epirun.measures.measure import Outcome
+from epirun.measures.tasks import solve
+from epirun.measures.threshold_fit import Finding
+from epirun.measures.threshold_options import Threshold
+from epirun.measures.threshold_probes import PROBES
+from epirun.measures.threshold_profile import Profile, Reading
+from epirun.measures.threshold_theory import (
+    Estimates,
+    ExactThreshold,
+    check_exact,
+    mean_field_finding,
+)
+from epirun.measures.unit import Task
+from epirun.runner.grid import Setting, settings
+from epirun.runner.networks import Networks
+from epirun.runner.plan import Case, Plan
+from epirun.runner.threshold_rows import NO_THRESHOLD, ROOT, caveats, schemas, tables
+from epirun.runner.threshold_search import CrossingSearch, PeakSearch, Search
+from epirun.runner.threshold_trends import check_sizes, trends
+from epirun.spec.keys import STRENGTHS
+from epirun.spec.spec import Spec
+from epirun.theory import mean_field
+
+_LEAST_TAU = 1e-100
+
+
+def plan(spec: Spec, networks: Networks) -> Plan:
+    written = spec.options("threshold", Threshold)
+    places = settings(spec, networks)
+    options = written.suited(places[0].epidemic(0))
+    if options.extrapolate:
+        check_sizes(spec, networks)
+    ignored = {*STRENGTHS, "measure", "realizations", "vaccinate"}
+    return Plan(
+        cases=[
+            Case("threshold", method, place.columns, getattr(_Question(place, options), method))
+            for method in spec.methods
+            for place in places
+        ],
+        tables=schemas(spec),
+        ignored=frozenset(ignored | ({"initial"} if options.criterion == "prevalence" else set())),
+        options={"threshold": options},
+        derived={"threshold": partial(trends, spec=spec, extrapolate=options.extrapolate)},
+    )
+
+
+@dataclass(frozen=True)
+class _Question:
+    setting: Setting
+    options: Threshold
+
+    def mean_field(self) -> Task[Outcome]:
+        mean_field.check_threshold(self.setting.epidemic(0))
+        estimates = yield from self._estimates(last=True)
+        found = mean_field_finding(estimates["tau_mean_field"])
+        notices = () if found.status == "ok" else (f"{found.status}: {NO_THRESHOLD}",)
+        return Outcome(tables(self.setting, ROOT, estimates, found), notices)
+
+    def exact(self) -> Task[Outcome]:
+        options, epidemic = self.options, self.setting.epidemic(0)
+        check_exact(self.setting.epidemic(min(1, self._largest_tau)), options.criterion)
+        estimates = yield from self._estimates(last=False)
+        found = Finding("no_threshold")
+        if start := self._start(estimates):
+            time = options.reading_time(epidemic)
+            job = ExactThreshold(options.criterion, options.level or 0, time, self._largest_tau)
+            found = job.finding((yield from solve(job, self.setting.epidemic(start))))
+        return self._outcome(estimates, found)
+
+    def simulation(self) -> Task[Outcome]:
+        estimates = self._theory
+        if not (start := self._start(estimates)):
+            return self._outcome(estimates, Finding("no_threshold"))
+        search = self._search(start)
+        try:
+            found = yield from search.run()
+        except OptionError as error:
+            if error.key != "tau":
+                raise
+            raise OptionError("alpha", error.message.replace("a smaller τ, ", "")) from error
+        return self._outcome(estimates, found, search.scouts + search.samples)
+
+    @cached_property
+    def _theory(self) -> dict[str, float]:
+        """Not a unit, as shards and forecasts judge a search by its first round."""
+        return dict(Estimates().solve(self.setting.epidemic(0)))
+
+    @property
+    def _largest_tau(self) -> float:
+        return self.setting.spec.largest_tau(self.setting.network.graph, self.setting.delta)
+
+    def _estimates(self, *, last: bool) -> Task[dict[str, float]]:
+        result = yield from solve(Estimates(), self.setting.epidemic(0), last=last)
+        return {name: float(value) for name, value in result.items()}
+
+    def _start(self, estimates: dict[str, float]) -> float | None:
+        root = estimates["tau_mean_field"]
+        start = estimates["markovian_bound"] if math.isnan(root) else root
+        if start < _LEAST_TAU:
+            raise OptionError("alpha", f"puts τ_c below {_LEAST_TAU:g}; use an α nearer 1")
+        return min(float(f"{start:.6g}"), self._largest_tau) if start < math.inf else None
+
+    def _search(self, start: float) -> Search:
+        setting, criterion = self.setting, self.options.criterion
+        probe = PROBES[criterion](setting.epidemic, setting.spec.seed, self.options)
+        # Attempts, and so all that matters, grow as τ^α.
+        law = setting.epidemic(start).infection
+        stretch = 1 / min(law.alpha, 1) if law.family in ("weibull", "gamma", "lognormal") else 1
+        kind = CrossingSearch if criterion == "prevalence" else PeakSearch
+        return kind(probe, start, self._largest_tau, stretch)
+
+    def _outcome(
+        self, estimates: dict[str, float], found: Finding, readings: Sequence[Reading] = ()
+    ) -> Outcome:
+        notices = caveats(self.setting, found, readings)
+        if found.status != "ok":
+            notices.append(f"{found.status}: {self._advice(found, Profile.of(readings))}")
+        rows = tables(self.setting, self.options.criterion, estimates, found, readings)
+        return Outcome(rows, tuple(notices))
+
+    def _advice(self, found: Finding, profile: Profile) -> str:
+        criterion = self.options.criterion
+        if found.status == "no_threshold":
+            return NO_THRESHOLD
+        if found.status == "budget":
+            reached = f" at τ_c ≈ {found.tau_c:.4g} ± {found.tau_c_se:.2g}" * (found.tau_c > 0)
+            return f"the search ran out{reached}; raise threshold.max_changes, and it goes on"
+        if found.status == "several_peaks":
+            return f"the {criterion} has several peaks{profile.places()}; hubs cause them"
+        if found.status == "unresolved":
+            return f"the {criterion} leaps, so no fit follows it; see threshold_points"
+        span = "in the range that was searched"
+        if profile.readings:
+            span = f"for τ from {profile.taus[0]:.3g} to {profile.taus[-1]:.3g}"
+        if criterion == "prevalence":
+            return f"the prevalence does not cross the level {span}; change level or t_max"
+        return f"the {criterion} has no peak {span}; the graph may be too small or too sparse"

@@ -1,0 +1,94 @@
+"""The tables of a threshold, whether a search or a sweep gave its readings."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from epirun.errors import NotApplicable
+from epirun.graphs.graph import Graph
+from epirun.measures.measure import Rows, Schema
+from epirun.measures.threshold_fit import Finding
+from epirun.measures.threshold_profile import Reading
+from epirun.measures.threshold_theory import ESTIMATES
+from epirun.runner.grid import Setting, table_schema
+from epirun.spec.epidemic import Epidemic
+from epirun.spec.spec import Spec
+from epirun.theory.bounds import decay_rate
+
+ROOT = "root"
+"""The criterion of a mean-field row."""
+NO_THRESHOLD = "no τ sustains an epidemic on this graph, even in the mean field"
+_STAR = "a star has no true threshold; its τ_c marks a crossover"
+
+_THRESHOLD: Schema = {
+    "criterion": str,
+    **dict.fromkeys(("tau_c", "tau_c_se", "x_c"), float),
+    "status": str,
+    **dict.fromkeys((*ESTIMATES, "width", "width_se"), float),
+    "changes": int,
+}
+_POINTS: Schema = {
+    "criterion": str,
+    **dict.fromkeys(("value", "value_se", "fit", "prevalence", "prevalence_se"), float),
+    "changes": int,
+    "converged": bool,
+    "decay_rate": float,
+}
+
+
+def schemas(spec: Spec) -> dict[str, Schema]:
+    return {
+        "threshold": table_schema(spec, _THRESHOLD, tau=False),
+        "threshold_points": table_schema(spec, _POINTS),
+    }
+
+
+def tables(
+    setting: Setting,
+    criterion: str | None,
+    estimates: Mapping[str, float],
+    found: Finding,
+    readings: Sequence[Reading] = (),
+) -> dict[str, list[Rows]]:
+    """The rows of one threshold, without the columns that name its place."""
+    lambda1 = setting.network.lambda1
+    row = {"criterion": criterion, "status": found.status}
+    numbers = {name: value for name, value in estimates.items() if math.isfinite(value)}
+    if found.status == "ok":
+        numbers |= {k: getattr(found, k) for k in ("tau_c", "tau_c_se", "width", "width_se")}
+        numbers["x_c"] = found.tau_c * lambda1
+    changes = sum(each.changes for each in readings) or None
+    points: list[Rows] = [
+        {name: value for name, value in each._asdict().items() if name in _POINTS}
+        | {"criterion": criterion, "tau": each.tau, "x": each.tau * lambda1}
+        | {"fit": found.fitted.get(each.tau), "decay_rate": _decay(setting.epidemic(each.tau))}
+        for each in sorted(readings, key=lambda each: each.tau)
+    ]
+    return {"threshold": [{**row, **numbers, "changes": changes}], "threshold_points": points}
+
+
+def caveats(setting: Setting, found: Finding, readings: Sequence[Reading] = ()) -> list[str]:
+    """What the user must know of a threshold that has a number."""
+    if found.status != "ok":
+        return []
+    notices = [_STAR] if readings and _is_star(setting.network.graph) else []
+    mixed = [each.converged for each in readings if each.tau in found.fitted]
+    if 2 * sum(mixed) < len(mixed):
+        notices.append(
+            "most points at the peak have not converged, so the error of τ_c is rough; run longer, "
+            "or keep the largest_component of a disconnected graph"
+        )
+    return notices
+
+
+def _is_star(graph: Graph) -> bool:
+    return graph.n > 2 and graph.links == graph.n - 1 == int(np.max(graph.degrees))
+
+
+def _decay(epidemic: Epidemic) -> float | None:
+    try:
+        rate = decay_rate(epidemic)
+    except NotApplicable:
+        return None
+    return rate if rate > 0 else None
