@@ -170,10 +170,14 @@ def test_the_lattice_keeps_the_mean_of_a_heavy_tailed_curing_time(curing):
 @pytest.mark.parametrize("alpha", [0.05, 3, 1000])
 @pytest.mark.parametrize("shape", [0.05, 2, 1000])
 def test_a_race_of_gamma_times_is_a_beta_variate(alpha, shape):
-    from scipy.special import betainc
+    from scipy.special import betainc, betaincc
 
     found = expected_attempts(Law.of("gamma", 1, alpha), Law.of("gamma", 1, shape), "once", RATES)
-    expected = betainc(alpha, shape, RATES * alpha / (RATES * alpha + shape))
+    odds = RATES * alpha / shape
+    # An argument close to 1 would lose digits.
+    expected = np.where(
+        odds < 1, betainc(alpha, shape, odds / (1 + odds)), betaincc(shape, alpha, 1 / (1 + odds))
+    )
     assert found == pytest.approx(expected, rel=1e-10, abs=1e-280)
 
 
