@@ -1,4 +1,4 @@
-"""Swept values: a number, a list, or a range."""
+"""Swept values: a number, a range, or a list of numbers and ranges."""
 
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self, TypeAlias, TypeVar
@@ -47,24 +47,22 @@ class Range(Options):
 
 
 Number = TypeVar("Number")
-Sweep: TypeAlias = Number | Annotated[tuple[Number, ...], Field(min_length=1)] | Range
+Sweep: TypeAlias = Number | Annotated[tuple[Number | Range, ...], Field(min_length=1)] | Range
 
 
 def expand(entry: Entry, number: Any) -> tuple[Any, ...]:
     """The values of a sweep over numbers of this type. A range of whole numbers is rounded."""
-    if isinstance(entry.value, dict):
-        values = read(entry, Range).values()
-        for end in ("from", "to"):
-            read(entry.get(end) or entry, number)
-        if number is int:
-            values = [round(value) for value in values]
-    elif isinstance(entry.value, list):
-        _check_commas(entry.value)
-        values = read(entry, tuple[number, ...])
-        if not values:
-            raise entry.error("the list is empty; give at least one value")
-    else:
-        values = [read(entry, number)]
+    items = entry.value if isinstance(entry.value, list) else [entry]
+    if not items:
+        raise entry.error("the list is empty; give at least one value")
+    _check_commas(items)
+    values: list[Any] = []
+    for item in items:
+        more = _values(item, number)
+        # Ranges that are laid end to end share the value where they meet.
+        values += more[1:] if len(more) > 1 and values[-1:] == more[:1] else more
+        if len(values) > MAX_POINTS:
+            raise entry.error(f"has over {MAX_POINTS:,} values; ask for fewer")
     _check_repeats(entry, values)
     # Adding 0 makes −0.0 the same point as 0.0.
     return tuple(value + 0 for value in values)
@@ -72,7 +70,16 @@ def expand(entry: Entry, number: Any) -> tuple[Any, ...]:
 
 def written_sweep(entry: Entry, number: Any) -> object:
     """The sweep as a resolved spec has it: a range stays a range."""
-    return conform(entry, number | tuple[number, ...] | Range)
+    return conform(entry, number | tuple[number | Range, ...] | Range)
+
+
+def _values(entry: Entry, number: Any) -> list[Any]:
+    if not isinstance(entry.value, dict):
+        return [read(entry, number)]
+    values = read(entry, Range).values()
+    for end in ("from", "to"):
+        read(entry.get(end) or entry, number)
+    return [round(value) for value in values] if number is int else values
 
 
 def _check_commas(items: list[Entry]) -> None:

@@ -45,10 +45,10 @@ def test_the_exponential_is_never_zero_or_infinite(level):
 @pytest.mark.parametrize(
     ("graph", "tau", "alpha", "digest"),
     [
-        (K50, 0.04, 1, "?"),
-        (KARATE, 0.2, 0.5, "?"),
-        (KARATE, 0.6, 2, "?"),
-        (KARATE, 1.0, np.inf, "?"),
+        (K50, 0.04, 1, "32e1a9885e66"),
+        (KARATE, 0.2, 0.5, "fc1e7653f63e"),
+        (KARATE, 0.6, 2, "9a52bd0035af"),
+        (KARATE, 1.0, np.inf, "19d4812cbc61"),
     ],
 )
 def test_every_instruction_set_gives_the_pinned_numbers(level, graph, tau, alpha, digest):

@@ -34,7 +34,7 @@ def karate(alpha, tau, **more):
     ],
 )
 def test_the_karate_club_has_its_known_steady_states(epidemic, prevalence, susceptibility):
-    row = steady(epidemic, t_max=60_000, burn_in=100)
+    row = steady(epidemic, t_max=100_000, burn_in=100)
     assert row.converged
     assert row.prevalence_se < 0.001
     assert errors_apart(row.prevalence, row.prevalence_se, *prevalence) < 4

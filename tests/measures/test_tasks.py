@@ -21,7 +21,7 @@ def test_more_realizations_keep_all_the_full_units():
 
 
 def test_a_unit_keeps_its_name_between_releases():
-    assert Unit(JOB, EPIDEMIC, 1, range(64)).id == "?"
+    assert Unit(JOB, EPIDEMIC, 1, range(64)).id == "e6e448c088aed567a334e1e62e7f8368"
 
 
 def test_a_name_follows_the_content_and_not_its_spelling():

@@ -1,5 +1,7 @@
 import pytest
 
+from epirun.spec.load import load_spec
+
 
 def test_a_range_holds_the_numbers_that_a_person_would_list(load):
     assert load("tau: {from: 0, to: 0.7, points: 8}").strength.values == tuple(
@@ -67,3 +69,10 @@ def test_a_decimal_comma_in_a_list_is_named(fault, text):
 )
 def test_a_bad_sweep_is_refused(fault, text, message):
     assert fault(text).startswith(f"er.yaml:1: {message}")
+
+
+def test_ranges_in_a_list_share_the_value_where_they_meet(load, fault):
+    spec = load("tau: [0, {from: 1, to: 2, points: 2}, {from: 2, to: 8, points: 3}]")
+    assert spec.strength.values == (0, 1, 2, 5, 8)
+    assert load_spec(spec.resolved()).strength.values == (0, 1, 2, 5, 8)
+    assert "3.0 comes twice" in fault("tau: [3, {from: 1, to: 5, points: 3}]")
