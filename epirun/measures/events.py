@@ -13,6 +13,7 @@ from epirun.graphs.graph import Graph, Nodes
 from epirun.kernels.control import Block
 from epirun.kernels.next_event import NextEvent
 from epirun.kernels.outbreaks import histories
+from epirun.kernels.stepped_outbreaks import stepped_histories
 from epirun.measures.curve import started
 from epirun.measures.forecast import Forecast
 from epirun.measures.measure import Measure, Outcome, Point, Rows, Schema
@@ -91,8 +92,10 @@ class Histories(Job):
         return Outbreaks().stream
 
     def run(self, epidemic: Epidemic, block: Block) -> Result:
-        process = NextEvent(epidemic, block, logged=True)
-        return histories(process, block.realizations, self.t_max or math.inf)
+        t_max = self.t_max or math.inf
+        if epidemic.time == "discrete":
+            return stepped_histories(epidemic, block, t_max)
+        return histories(NextEvent(epidemic, block, logged=True), block.realizations, t_max)
 
     def cost(self, epidemic: Epidemic, realizations: int) -> Cost:
         forecast = Forecast.of(epidemic)
@@ -106,7 +109,7 @@ class Histories(Job):
 
 
 def _rows(spans: Sequence[range], results: Sequence[Result], graph: Graph) -> Iterator[Rows]:
-    """Text stays in Arrow's buffers, as a Python string for each cell would cost most of the run."""
+    """Text stays in Arrow's buffers, as a Python string a cell would cost most of the run."""
     import pyarrow as pa
     from pandas.arrays import ArrowExtensionArray
 

@@ -11,6 +11,7 @@ from epirun.errors import NotApplicable, OptionError
 from epirun.kernels.control import Block
 from epirun.kernels.next_event import NextEvent
 from epirun.kernels.outbreaks import outbreaks
+from epirun.kernels.stepped_outbreaks import stepped_outbreaks
 from epirun.measures.curve import DEFAULT_REALIZATIONS, started
 from epirun.measures.forecast import Forecast
 from epirun.measures.fractional import markov_times
@@ -88,6 +89,8 @@ class Outbreaks(Job):
     name = "outbreak"
 
     def run(self, epidemic: Epidemic, block: Block) -> Result:
+        if epidemic.time == "discrete":
+            return stepped_outbreaks(epidemic, block)
         result = outbreaks(NextEvent(epidemic, block), block.realizations)
         if epidemic.fractional:
             order, rise = epidemic.fractional[0], result["peak_time"]

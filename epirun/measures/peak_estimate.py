@@ -1,0 +1,121 @@
+"""The highest point of a simulated mean curve, and its errors.
+
+Nothing is fitted, as the curve may have jumps, corners, several maxima or its top at an end. The
+curve's noise is drawn again from how independent groups of realizations differ (a multiplier
+bootstrap), and the errors are read from how its highest point then moves.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from epirun.measures.series import Floats
+from epirun.measures.times import Times
+from epirun.spec.epidemic import Epidemic
+from epirun.theory.tails import atomic
+
+GROUPS = 32
+_RESAMPLES = 400
+_RUNG = 0.005
+"""The relative distance between late times."""
+
+
+@dataclass(frozen=True)
+class Ladder(Times):
+    """Times from 0 through `t_max` that start `dt` apart and spread in proportion to the time."""
+
+    period: float = 0.0
+    """If the prevalence can rise only at multiples of this, the times are such multiples."""
+    corners: tuple[float, ...] = ()
+    """Further times, at which the curve may turn or jump."""
+
+    @classmethod
+    def suiting(cls, epidemic: Epidemic, t_max: float) -> Self:
+        graph, rates = epidemic.graph, epidemic.rates
+        weight = 1 if graph.weights is None else graph.weights.max(initial=0)
+        curing = epidemic.delta * (1 if rates is None else rates.factors.max())
+        fastest = max(curing, epidemic.beta * weight, 1 / t_max)
+        order = epidemic.fractional[0] if epidemic.fractional else 1
+        # Twelve digits keep the last bits of τ and of `pow` out of the unit's identity.
+        dt = float(f"{_RUNG * max(0.25 ** (1 / order) / fastest, 1e-9 * t_max):.12g}")
+        plain = graph.weights is None and epidemic.latency is None
+        bursts = epidemic.infection.family == "fixed" and epidemic.tau > 0 and plain
+        # Where the first cases are all cured at one time, the top may be just before it.
+        corners = ((1 - 1e-9) / epidemic.delta,) if epidemic.curing.family == "fixed" else ()
+        return cls(float(t_max), dt, float(f"{1 / epidemic.beta:.14g}") if bursts else 0.0, corners)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @cached_property
+    def values(self) -> Floats:
+        scale = self.dt / _RUNG
+        rungs = np.arange(math.log1p(self.t_max / scale) / _RUNG)
+        # Rounded, as the last bits of `expm1` depend on the machine.
+        growth = np.expm1(rungs * _RUNG).astype(np.float32)
+        times = np.append(scale * growth.astype(float), [*self.corners, self.t_max])
+        times = np.minimum(times, self.t_max)
+        if self.period:
+            times = np.floor(times / self.period * (1 + 1e-12)) * self.period
+        return np.unique(times)
+
+
+@dataclass(frozen=True)
+class Summit:
+    place: int
+    """Its index among the times."""
+    time_se: float
+    height: float
+    height_se: float
+
+
+def summit(
+    epidemic: Epidemic, times: Times, totals: Floats, sizes: Floats, errors: Floats
+) -> Summit:
+    """From each group's size and row of `totals`, and the standard `errors` of the mean curve."""
+    mean = totals.sum(axis=0) / sizes.sum()
+    if len(sizes) < 2:
+        return Summit(int(np.argmax(mean)), math.nan, float(mean.max()), math.nan)
+    resampled = mean + _noise(totals - sizes[:, None] * mean, sizes)
+    places = np.sort(np.argmax(resampled, axis=1))
+    place = int(places[len(places) // 2])
+    # Noise raises a maximum. The bootstrap sees only part of that, so it is an error as well.
+    bias = float(resampled.max(axis=1).mean() - mean.max())
+    values = times.values
+    spread = math.sqrt(np.mean((values[places] - values[place]) ** 2))
+    time_slack, height_slack = _slack(epidemic, times, mean, place)
+    return Summit(
+        place,
+        math.hypot(spread, time_slack),
+        max(float(mean.max()) - bias, float(mean[0])),
+        math.hypot(errors[place], bias, height_slack),
+    )
+
+
+def _noise(residuals: Floats, sizes: Floats) -> Floats:
+    """Curves with the covariance of the mean's error, in opposite pairs so that they sum to 0."""
+    shares = sizes / sizes.sum()
+    draws = np.random.default_rng(0).standard_normal((_RESAMPLES // 2, len(sizes)))
+    # Not BLAS, whose sums depend on the machine.
+    half = np.einsum("rg,gt->rt", draws / (sizes.sum() * np.sqrt(1 - shares)), residuals)
+    return np.concatenate((half, -half))
+
+
+def _slack(epidemic: Epidemic, times: Times, mean: Floats, place: int) -> tuple[float, float]:
+    """What the gaps between the times can hide of the peak's time and of its height."""
+    if not isinstance(times, Ladder) or len(times) == 1:
+        return 0.0, 0.0
+    around = slice(max(place - 1, 0), place + 2)
+    gap = float(np.diff(times.values[around]).max()) - times.period
+    if gap <= times.period / 2:
+        return 0.0, 0.0
+    drops = np.maximum(mean[place] - mean[around][::2], 0)
+    if not 0 < place < len(mean) - 1:
+        drops = np.zeros(1)
+    # A smooth top lies within half a gap, and a jump anywhere in the gap to one side.
+    if atomic(epidemic.infection) or atomic(epidemic.curing):
+        return gap / math.sqrt(3), float(drops.min())
+    return gap / math.sqrt(12), float(drops.sum()) / 8

@@ -1,0 +1,91 @@
+"""Presents the table `outbreak`, without loading it whole."""
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from pandas import DataFrame, concat
+
+from epirun.report.long_tables import by_place
+from epirun.report.summary import Summary
+from epirun.report.words import AXES, strength, varying, with_error
+from epirun.store.run import Run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MEANS = {
+    "final_size": "final size",
+    "peak_prevalence": "peak prevalence",
+    "peak_time": "peak time",
+    "duration": "duration",
+}
+_POINTS = 150
+
+
+def figures(run: Run) -> Iterator[tuple[str, "Figure"]]:
+    from epirun.report.lines import line_figure
+
+    tails = [
+        _tail(pieces, place["n"]).assign(**place)
+        for place, pieces in by_place(run, "outbreak", ["final_size"])
+        if place["method"] == "simulation"
+    ]
+    if tails:
+        table = concat(tails)
+        labels = {"x_label": "nodes ever infected, s", "y_label": "P(final size ≥ s)"}
+        places, wide = varying(run, table), bool(table["s"].max() > 30)
+        figure = line_figure(table, "s", "share", places, log_x=wide, log_y=wide, **labels)
+        yield "final_size_distribution", figure
+    means, x = _means(run, ["final_size"]), strength(run)
+    if means[x].nunique() > 1:
+        places, label = varying(run, means, but=[x]), "mean final size, as a share of the nodes"
+        figure = line_figure(means, x, "final_size", places, x_label=AXES[x], y_label=label)
+        yield "final_size", figure
+
+
+def summaries(run: Run) -> Iterator[Summary]:
+    def mean_of(name: str) -> Any:
+        return lambda row: with_error(row[name], row[f"{name}_se"])
+
+    # With Mittag-Leffler sojourns, the times have no mean.
+    order = (run.spec.get("fractional") or {}).get("order", 1)
+    names = [name for name in _MEANS if order == 1 or name not in ("peak_time", "duration")]
+    means = _means(run, names)
+    cells = {_MEANS[name]: mean_of(name) for name in names if means[name].notna().any()}
+    yield Summary.of("Mean outbreak", means, varying(run, means), cells)
+
+
+def _means(run: Run, names: list[str]) -> DataFrame:
+    rows = []
+    for place, pieces in by_place(run, "outbreak", names):
+        count, mean, squares = 0, np.zeros(len(names)), np.zeros(len(names))
+        # Chan, Golub and LeVeque's update, which keeps a variance of 0 from rounding upwards.
+        for piece in pieces:
+            values = piece[names].to_numpy()
+            shifted = values - values[0]
+            step, count = values[0] + shifted.mean(axis=0) - mean, count + len(values)
+            squares += len(values) * (shifted.var(axis=0) + step**2 * (1 - len(values) / count))
+            mean += step * (len(values) / count)
+        errors = np.sqrt(squares / (count * (count - 1) or np.nan))
+        rows.append(
+            place
+            | dict(zip(names, mean, strict=True))
+            | {f"{name}_se": error for name, error in zip(names, errors, strict=True)}
+        )
+    return DataFrame(rows)
+
+
+def _tail(pieces: Iterable[DataFrame], n: int) -> DataFrame:
+    """The share of realizations that infect at least s nodes, at sizes that suit any axis."""
+    counts = np.zeros(n + 1)
+    for piece in pieces:
+        found = np.bincount(np.rint(piece["final_size"].to_numpy() * n).astype(np.int64))
+        counts[: len(found)] += found
+    least, most = np.flatnonzero(counts)[[0, -1]]
+    spaced = np.append(np.geomspace(least, most, _POINTS), np.linspace(least, most, _POINTS))
+    sizes, total = np.unique(np.rint(spaced).astype(np.int64)), counts.sum()
+    share = np.cumsum(counts[most::-1])[most - sizes] / total
+    # A band that reaches 0 would have no end on a logarithmic axis.
+    errors = np.where(share * total > 4, np.sqrt(share * (1 - share) / total), np.nan)
+    return DataFrame({"s": sizes, "share": share, "share_se": errors})

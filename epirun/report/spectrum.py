@@ -1,0 +1,49 @@
+"""Presents the table `spectrum`."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from pandas import DataFrame
+
+from epirun.report.summary import Summary
+from epirun.report.words import groups, number, varying
+from epirun.store.run import Run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def figures(run: Run) -> Iterator[tuple[str, "Figure"]]:
+    from epirun.report import style
+
+    table = run.table("spectrum")
+    places = list(groups(table, varying(run, table)))
+    figure, axes = style.panels([name for name, _ in places], "eigenvalue λ", "")
+    for panel, (_, rows) in zip(axes, places, strict=False):
+        y = "coefficient" if rows["coefficient"].notna().any() else "multiplicity"
+        panel.vlines(rows["eigenvalue"], 0, rows[y], color=style.colours(1), linewidth=1)
+        panel.axhline(0, **style.GUIDE)
+        panel.set(ylabel="coefficient of exp(−λt)" if y == "coefficient" else "number of states")
+    yield "spectrum", figure
+
+
+def summaries(run: Run) -> Iterator[Summary]:
+    table = run.table("spectrum")
+    places = varying(run, table)
+    lines = DataFrame(_digest(rows) for _, rows in groups(table, places))
+    cells = {
+        "states": lambda row: f"{row['states']:,}",
+        "eigenvalues": lambda row: f"{row['distinct']:,}",
+        "range": lambda row: f"{number(row['eigenvalue'])} to {number(row['largest'])}",
+        "coefficients": lambda row: "yes" if row["expanded"] else "no",
+    }
+    yield Summary.of("Spectrum", lines, places, cells)
+
+
+def _digest(rows: DataFrame) -> dict[str, object]:
+    return dict(rows.iloc[0]) | {
+        "states": rows["multiplicity"].sum(),
+        "distinct": len(rows),
+        "largest": rows["eigenvalue"].iloc[-1],
+        "expanded": rows["coefficient"].notna().any(),
+    }
