@@ -75,4 +75,4 @@ def test_ranges_in_a_list_share_the_value_where_they_meet(load, fault):
     spec = load("tau: [0, {from: 1, to: 2, points: 2}, {from: 2, to: 8, points: 3}]")
     assert spec.strength.values == (0, 1, 2, 5, 8)
     assert load_spec(spec.resolved()).strength.values == (0, 1, 2, 5, 8)
-    assert "3.0 comes twice" in fault("tau: [3, {from: 1, to: 5, points: 3}]")
+    assert "3 comes twice" in fault("tau: [3, {from: 1, to: 5, points: 3}]")
