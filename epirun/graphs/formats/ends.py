@@ -142,16 +142,17 @@ def _are_contacts(first: pa.Array, one_two: float, two_three: float, numeric: bo
     times, many = floats(first), len(first) >= _MANY
     if not np.isfinite(times).all():
         return None if two_three > 3 * one_two and (many or not one_two) else False
-    ascending = bool((times[1:] >= times[:-1]).all())
-    # Sensors log every 20 seconds, or in Unix time or fractions of a second.
-    clocklike = not (times % 10).any() or times.min() > 1e8 or (times % 1).any() or not numeric
-    if clocklike and times.any() and two_three > 2 * one_two:
+    rising = times[0] < times[-1] and bool((times[1:] >= times[:-1]).all())
+    # Sensors log every 20 seconds, or else in Unix time or fractions of a second.
+    ticking = times.any() and not (times % 10).any()
+    clocklike = ticking or times.min() > 1e8 or (times % 1).any() or not numeric
+    if two_three > max(0.1, one_two * (2 if clocklike else 5)) and (clocklike or (rising and many)):
         return True
-    if ascending and many and two_three > 5 * one_two and times[0] < times[-1]:
+    if one_two:
+        return None if many and two_three > (0.8 if rising else 2) * one_two else False
+    if ticking and rising and len(np.unique(times)) > 4:
         return True
-    if not one_two:
-        return None if two_three or (ascending and times[0] < times[-1] and clocklike) else False
-    return None if many and two_three > (0.8 if ascending else 2) * one_two else False
+    return None if two_three or (rising and clocklike) else False
 
 
 def _doubt(source: Source, table: Columns, *pairs: tuple[int, int]) -> Exception:

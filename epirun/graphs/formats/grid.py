@@ -55,7 +55,8 @@ def find_grid(rows: Rows, header: bool | None) -> Grid:
         titles += 1
     rows = rows[titles:]
     first = rows.row(0)
-    if header is None and any(map(_is_name, first[1:])):
+    under_corner = not first[0] and len(set(first)) == len(first) == width
+    if header is None and (any(map(_is_name, first[1:])) or under_corner):
         header = True
     if header or not first[0]:
         width = max(width, min(len(first), usual))

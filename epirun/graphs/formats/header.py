@@ -33,7 +33,7 @@ class Table:
 
 
 def plain(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.lower())
+    return re.sub(r"[\W_]", "", name[:200].lower())
 
 
 def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
@@ -55,7 +55,7 @@ def is_pair(first: str, second: str) -> bool:
 
 
 def has_column_word(name: str) -> bool:
-    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)
+    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name[:200])
     return any(_COLUMN_WORD.fullmatch(word.lower()) for word in words)
 
 

@@ -59,6 +59,10 @@ def ignore_weights(source: Source, values: Floats, key: str = "true") -> None:
     source.remarks.append(remark)
 
 
+def miscount(stated: int, found: int, noun: str) -> str:
+    return f"the header counts {counted(stated, noun)} but the file lists {found:,}"
+
+
 def wants_values(source: Source, present: bool = True) -> bool:
     """Whether to use the weights of a format whose links have one value, with no name."""
     weight = source.settings.weight
@@ -84,11 +88,11 @@ def _both_ways(source: Source, listing: Listing) -> Listing:
 
 def _count_remarks(listing: Listing, graph: Graph) -> list[str]:
     remarks = []
-    if (stated := listing.stated_nodes) not in (None, graph.n):
-        remarks.append(f"the header counts {counted(stated, 'node')} but there are {graph.n:,}")
-    if (stated := listing.stated_links) not in (None, len(listing.sources), graph.links):
-        found = len(listing.sources)
-        remarks.append(f"the header counts {counted(stated, 'link')} but {found:,} are listed")
+    if listing.stated_nodes is not None and listing.stated_nodes != graph.n:
+        remarks.append(miscount(listing.stated_nodes, graph.n, "node"))
+    listed = len(listing.sources)
+    if listing.stated_links is not None and listing.stated_links not in (listed, graph.links):
+        remarks.append(miscount(listing.stated_links, listed, "link"))
     return remarks
 
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from epirun.graphs.formats.arrays import from_entries
 from epirun.graphs.formats.header import comments
-from epirun.graphs.formats.listing import Listing, wants_values
+from epirun.graphs.formats.listing import Listing, miscount, wants_values
 from epirun.graphs.formats.names import numbered
 from epirun.graphs.formats.numbers import WHOLE, read_positions, read_weights
 from epirun.graphs.formats.rows import Rows, split, uncommented
@@ -29,8 +29,7 @@ def read(source: Source) -> Listing:
     else:
         listing = _sparse(source, rows, sizes[0], b"pattern" in words)
         if len(rows) != sizes[2]:
-            stated = counted(sizes[2], "link")
-            source.remarks.append(f"the header counts {stated} but {len(rows):,} are listed")
+            source.remarks.append(miscount(sizes[2], len(rows), "link"))
     return replace(listing, mutual=True) if symmetric else listing
 
 

@@ -8,11 +8,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from epirun.graphs.formats.listing import Listing, ignore_weights, wants_values
+from epirun.graphs.formats.listing import Listing, ignore_weights, miscount, wants_values
 from epirun.graphs.formats.names import NodeSet, numbered
 from epirun.graphs.formats.numbers import WHOLE, Floats, floats, read_positions, read_weights
 from epirun.graphs.formats.rows import Integers, Rows, matching, split, uncommented
-from epirun.graphs.formats.source import Source, counted, quoted
+from epirun.graphs.formats.source import Source, quoted
+
+# Labels take memory for every node once one node has one.
+MAX_UNLABELLED = 1_000_000
 
 _HEADING = re.compile(rb"\n[ \t]*\*(\w+)([^\n]*)")
 _NOT_NETWORKS = ("partition", "vector", "permutation", "cluster", "hierarchy")
@@ -77,11 +80,12 @@ def _networks(source: Source) -> dict[str, list[_Section]]:
 def _nodes(source: Source, rows: Rows, n: int) -> NodeSet:
     places = read_positions(source, rows.column(0), rows.lines, n).tolist()
     if 0 < len(rows) != n:
-        source.remarks.append(
-            f"the header counts {counted(n, 'node')} and {len(rows):,} have a line"
-        )
+        source.remarks.append(miscount(n, len(rows), "node"))
     names = {i: name for i, name in zip(places, rows.column(1).to_pylist(), strict=True) if name}
     if not names:
+        return numbered(n)
+    if n - len(names) > MAX_UNLABELLED:
+        source.remarks.append("named the nodes by their numbers, as few have a label")
         return numbered(n)
     labels = [names.get(i, number) for i, number in enumerate(numbered(n).labels)]
     if len(set(labels)) == n:

@@ -14,7 +14,7 @@ _COMMENT = re.compile(r"\s*([#%]([\s#%!]|$)|//\s|```)")
 _GROUP = re.compile(
     r"""(?<![^\s,;|:])("([^"]|"")*"|'[^']*'|\([^()]*\)|\[[^][]*\]|\{[^{]*\})(?![^\s,;|:])"""
 )
-_PADDING = re.compile(r"[ \t]*([,;|])[ \t]*")
+_PADDING = re.compile(r"(?:(?<![ \t])[ \t]++)?([,;|])[ \t]*")
 _EXCEL_HINT = re.compile(rb'"?sep=([ -~\t])"?[,;\t]*\n', re.IGNORECASE)
 
 
@@ -25,7 +25,7 @@ def read_rows(source: Source) -> Rows:
     if hint := _EXCEL_HINT.match(text):
         text, stated, first_line = text[hint.end() :], stated or hint[1].decode(), 2
     if has_colons(lines):
-        text = re.sub(rb"(?m):[ \t]*\[(.*)\]$", rb": \1", text)
+        text = re.sub(rb"(?m)^([^:\n]*):[ \t]*\[(.*)\]$", rb"\1: \2", text)
         separator = stated or ("," if any("," in line for line in sample_lines(text)) else " ")
         text = re.sub(rb"(?m)^(.*?):(?=\s)", lambda head: head[1] + separator.encode(), text)
     else:
@@ -64,6 +64,8 @@ def _sniff(source: Source, lines: list[str]) -> str:
     lines = [_PADDING.sub(r"\1", x) if "\t" not in _PADDING.sub("", x) else x for x in lines]
     # The lower lines are the least likely to be titles; a header breaks a tie.
     lower = lines[min(len(lines) // 3, 30) :]
+    if not any(re.search(r"[^\w.']", line) for line in lower):
+        lower = lines
     best = max("\t;|,", key=lambda mark: (_score(lower, mark), _score(lines, mark)))
     if not _score(lower, best):
         return " " if any(len(line.split()) > 1 for line in lower) else _unusual(lower)

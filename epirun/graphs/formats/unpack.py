@@ -51,7 +51,7 @@ def open_source(path: Path, settings: Settings) -> Source:
         source.data = _drain(source, partial(path.open, "rb"))
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    source.room = min(MAX_BYTES, max(ALWAYS_ALLOWED, MAX_RATIO * len(source.data)))
+    source.room = _room(len(source.data))
     if path.name == "edges.csv" and path.with_name("nodes.csv").exists():
         source.remarks.append("did not read nodes.csv; zip the two files together to use it")
     return _unwrapped(source)
@@ -69,11 +69,17 @@ def _unwrapped(source: Source) -> Source:
     raise source.error(f"it is packed more than {MAX_LAYERS} times over; unpack it first")
 
 
-def _drain(source: Source, opener: Opener) -> bytes:
+def _room(packed_size: int) -> int:
+    return min(MAX_BYTES, max(ALWAYS_ALLOWED, MAX_RATIO * packed_size))
+
+
+def _drain(source: Source, opener: Opener, packed: io.BytesIO | None = None) -> bytes:
+    """Measured against the part of `packed` read so far, a bomb is stopped early."""
     content = io.BytesIO()
     with opener() as stream:
         while piece := stream.read(1 << 22):
-            source.check_size(content.tell() + len(piece))
+            limit = min(source.room, _room(packed.tell())) if packed else source.room
+            source.check_size(content.tell() + len(piece), limit)
             content.write(piece)
     return content.getvalue()
 
@@ -82,7 +88,8 @@ def _decompressed(source: Source) -> Source | None:
     for name, (magic, opener) in _COMPRESSIONS.items():
         if re.match(magic, source.data):
             source.details.append(name)
-            return replace(source, data=_drain(source, partial(opener, io.BytesIO(source.data))))
+            packed = io.BytesIO(source.data)
+            return replace(source, data=_drain(source, partial(opener, packed), packed))
     return None
 
 

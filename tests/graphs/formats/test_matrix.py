@@ -100,7 +100,7 @@ def test_matrix_market_directions(read, body, expected):
 
 def test_matrix_market_that_is_cut_short_is_reported(read):
     graph = read(BANNER + "coordinate pattern symmetric\n3 3 2\n2 1\n")
-    assert "the header counts 2 links but 1 are listed" in notice(graph)
+    assert "the header counts 2 links but the file lists 1" in notice(graph)
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ def test_labels_weights_and_directions(read):
     text = '*Vertices 3\n2 "Doe, K" 0.1 0.2\n1 Ann\n*Arcs\n1 2 0,5\n*Edges\n2 3 2\n'
     graph = read(text, directed=True, weight=True)
     assert weights(graph) == {("Ann", "Doe, K"): 0.5, ("Doe, K", "3"): 2, ("3", "Doe, K"): 2}
-    assert "the header counts 3 nodes and 2 have a line" in notice(graph)
+    assert "the header counts 3 nodes but the file lists 2" in notice(graph)
 
 
 def test_a_two_mode_matrix_links_the_first_kind_of_node_to_the_second(read):

@@ -105,7 +105,7 @@ def test_a_gexf_link_with_no_weight_weighs_one(read):
     text = GEXF.format("").replace("</edges>", '<edge source="1.0" target="2.0"/></edges>')
     graph = read(text, weight=True)
     assert weights(graph) == {("A & B", "Zoë"): 2, ("A & B", "c"): 1}
-    assert "the header counts 1 link but 2 are listed" in notice(graph)
+    assert "the header counts 1 link but the file lists 2" in notice(graph)
 
 
 def test_part_chooses_among_several_graphs(read, refusal):
