@@ -54,6 +54,10 @@ class Lockstep:
         """The steps taken since `begin`."""
 
     @property
+    def visits(self) -> int:
+        """The work so far: the nodes infected in any realization, summed over the steps."""
+
+    @property
     def infected(self) -> NDArray[np.int64]: ...
     @property
     def changes(self) -> NDArray[np.int64]:

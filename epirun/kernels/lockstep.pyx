@@ -86,7 +86,7 @@ cdef class Lockstep:
     """SIS, SI or SIR in discrete time. See lockstep.pyi for the interface."""
 
     cdef readonly object epidemic, realizations
-    cdef readonly int64_t now
+    cdef readonly int64_t now, visits
     cdef bint undoes, same_step, cures, immunizes, surely_cures
     cdef double beta, delta
     cdef int64_t n
@@ -142,8 +142,8 @@ cdef class Lockstep:
         if len(groups(realizations)) != 1 or not realizations:
             raise ValueError(f"{realizations} is not within one group of {GROUP}")
         initials = initials or [self.epidemic.initial]
-        self.realizations, self.now = realizations, 0
-        self.followed = (1 << len(realizations)) - 1 << realizations.start % GROUP
+        self.realizations, self.now, self.visits = realizations, 0, 0
+        self.followed = UINT64_MAX >> WIDTH - len(realizations) << <int>(realizations.start % GROUP)
         memset(self.curings, 0, sizeof(self.curings))
         empty(&self.ill)
         empty(&self.coming)
@@ -255,6 +255,7 @@ cdef class Lockstep:
         self.key[0] = next_bits(&self.stream)
         self.key[1] = next_bits(&self.stream)
         self.alive = 0
+        self.visits += self.ill.size
         self.cure()
         self.infect()
         undone[0] = self.followed & ~self.alive if self.undoes else 0
