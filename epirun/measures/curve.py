@@ -11,6 +11,8 @@ from epirun.errors import OptionError
 from epirun.kernels.choice import process_for
 from epirun.kernels.control import Block
 from epirun.kernels.curves import sum_curves
+from epirun.measures.discrete_curve import sum_steps
+from epirun.measures.discrete_sides import dies_at_once
 from epirun.measures.forecast import Forecast
 from epirun.measures.fractional import markov_times
 from epirun.measures.measure import Measure, Outcome, Point, Rows, Schema
@@ -87,6 +89,10 @@ class Curve(Measure):
         errors = rows.get("prevalence_se", np.inf)
         if np.any(rows.get("horizon_error", 0) > np.max(errors)):
             notices = ("horizon_error exceeds the standard error; raise horizon",)
+        if dies_at_once(epidemic):
+            notices = (
+                "with δ = 1 and same_step: false, all infected means none next; set initial",
+            )
         return Outcome({self.name: [{"t": times.values, **rows}]}, notices)
 
 
@@ -97,12 +103,15 @@ class SumCurves(Job):
     horizon: float | None = None
 
     def run(self, epidemic: Epidemic, block: Block) -> Result:
+        count = {"realizations": np.array(len(block.realizations))}
+        if epidemic.time == "discrete":
+            return {**sum_steps(epidemic, block, self.times), **count}
         times, stretches = self.times.values, None
         if epidemic.fractional:
             times, stretches = markov_times(*epidemic.fractional, times, block)
         process = process_for(epidemic, block)
         sums = sum_curves(process, block.realizations, times, stretches, self._horizon(epidemic))
-        return sums | {"realizations": np.array(len(block.realizations))}
+        return sums | count
 
     def cost(self, epidemic: Epidemic, realizations: int) -> Cost:
         forecast, duration = Forecast.of(epidemic), self.times.t_max

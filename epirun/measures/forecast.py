@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 from epirun.graphs.graph import Graph
+from epirun.kernels.lockstep import GROUP
 from epirun.measures.unit import Cost
 from epirun.spec.epidemic import Epidemic
 from epirun.theory.attempts import rough_attempts
@@ -16,6 +17,10 @@ _LINK = 4e-9
 _MARKOV_SHARE = 0.15
 _START = 3e-7
 _UNIT = 1e-3
+# For a whole group in discrete time: a node and an arc in one step, and a start.
+_NODE_STEP = 1e-8
+_ARC_STEP = 8e-9
+_GROUP = 1e-4
 # Beyond this many arcs a graph leaves the cache, and all of it costs twice as much.
 _CACHED_ARCS = 1e6
 
@@ -45,12 +50,17 @@ class Forecast:
     def illnesses(self, duration: float, initial: int) -> float:
         """In one realization with no reinfection, which may die out at once."""
         escapes = 1 - self.attempts**-initial if self.attempts > 1 else 0.0
-        turnover = max(1, duration * self.epidemic.delta) if self.epidemic.recurrent else 1
+        epidemic = self.epidemic
+        # In discrete time a node costs at every step at which it is infected, in SI too.
+        lasting = epidemic.recurrent or (epidemic.time, epidemic.model) == ("discrete", "si")
+        turnover = max(1, duration * epidemic.delta) if lasting else 1
         return 2 * initial + max(escapes * turnover, 1) * self.infected
 
     def cost(self, illnesses: float, realizations: int, most_infected: float) -> Cost:
         """Of realizations that each see this many illnesses, and this many at one time."""
         epidemic, graph = self.epidemic, self.epidemic.graph
+        if epidemic.time == "discrete":
+            return self._in_lockstep(illnesses / epidemic.delta, realizations, most_infected)
         illness = _ILLNESS + _ATTEMPT * self.attempts
         if graph.weights is not None or epidemic.infection.family not in ("exponential", "weibull"):
             illness += _LINK * _neighbour_degree(graph)
@@ -61,6 +71,16 @@ class Forecast:
             illness *= 2
         seconds = _UNIT + 1e-8 * graph.n + realizations * (_START + illnesses * illness)
         return Cost(seconds, memory=16 * graph.n + 20 * pending * most_infected)
+
+    def _in_lockstep(self, node_steps: float, realizations: int, most_infected: float) -> Cost:
+        """A group pays once for a node, in however many of its realizations that is infected."""
+        graph = self.epidemic.graph
+        groups, density = math.ceil(realizations / GROUP), min(most_infected / graph.n, 1)
+        covered = 1 - (1 - density) ** min(realizations, GROUP)
+        degree = covered * len(graph.targets) / graph.n + (1 - covered) * self._degree
+        visit = (_NODE_STEP + _ARC_STEP * degree) * (2 if len(graph.targets) > _CACHED_ARCS else 1)
+        seconds = _UNIT + groups * (_GROUP + node_steps * covered / density * visit)
+        return Cost(seconds, memory=36 * graph.n + 2**22)
 
     @property
     def _degree(self) -> float:

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from pydantic import model_validator
 
 from epirun.errors import OptionError
+from epirun.measures.discrete_sides import Sides, check_start, exact_steady
 from epirun.measures.measure import Measure, Outcome, Point, Schema
 from epirun.measures.steady_estimate import estimate
-from epirun.measures.steady_jobs import ForTime, SteadyJob, ToPrecision, UntilCrossing
+from epirun.measures.steady_jobs import ForTime, SteadyJob, ToPrecision, UntilCrossing, together
 from epirun.measures.tasks import Solution, blocks, solve
 from epirun.measures.unit import Cost, Round, Task
 from epirun.options import Count, Fraction, NonNegative, Positive
@@ -43,6 +44,12 @@ def check_steady(epidemic: Epidemic, name: str) -> None:
         raise OptionError(
             f"measure.{name}", "fractional time is about the course in time; use curve or peak"
         )
+    check_start(epidemic)
+
+
+def default_realizations(epidemic: Epidemic) -> int:
+    """One from each start, or in discrete time a whole group."""
+    return max(2, together(epidemic))
 
 
 def default_max_changes(epidemic: Epidemic) -> int:
@@ -55,7 +62,10 @@ class Steady(Measure):
     name = "steady"
 
     precision: Fraction | None = None
-    """The relative standard error of the prevalence at which each realization aims: 0.01."""
+    """The relative standard error of the prevalence at which each realization aims: 0.01.
+
+    In discrete time, 16 or more that step together aim at it jointly.
+    """
     max_changes: Count | None = None
     """The state changes after which a realization gives up: 10⁸, or 1000 a node if that is more."""
     t_max: Positive | None = None
@@ -86,6 +96,8 @@ class Steady(Measure):
         return {self.name: COLUMNS}
 
     def job(self, epidemic: Epidemic) -> SteadyJob:
+        if epidemic.time == "discrete":
+            self._check_steps()
         if self.t_max:
             return ForTime(self.t_max / 5 if self.burn_in is None else self.burn_in, self.t_max)
         max_changes = self.max_changes or default_max_changes(epidemic)
@@ -95,12 +107,28 @@ class Steady(Measure):
             raise OptionError("initial", "stop: crossing has its own two starts; remove initial")
         return UntilCrossing(max_changes)
 
+    def _check_steps(self) -> None:
+        key = f"measure.{self.name}"
+        if self.stop == "crossing":
+            raise OptionError(
+                f"{key}.stop", "crossing is a rule for continuous time; use precision or t_max"
+            )
+        for name, steps in (("t_max", self.t_max), ("burn_in", self.burn_in)):
+            if steps and not float(steps).is_integer():
+                raise OptionError(
+                    f"{key}.{name}", f"counts steps in discrete time, so it cannot be {steps:g}"
+                )
+        if self.t_max and self.t_max - (self.burn_in or 0) < 2:
+            raise OptionError(f"{key}.t_max", "must leave two steps or more after the burn-in")
+
     def simulation(self, point: Point) -> Task[Outcome]:
         epidemic = point.epidemic
         check_steady(epidemic, self.name)
         job = self.job(epidemic)
-        count = point.realizations or (1 if self.stop == "crossing" else 2)
-        results = list((yield Round(blocks(job, point, range(count), size=1))))
+        count = point.realizations or (
+            1 if self.stop == "crossing" else default_realizations(epidemic)
+        )
+        results = list((yield Round(blocks(job, point, range(count)))))
         found = estimate(results, epidemic)
 
         longer = "t_max" if self.t_max else "max_changes"
@@ -121,7 +149,8 @@ class Steady(Measure):
             doubt = "the precision was not reached; raise realizations or max_changes"
         row = asdict(found) | {"converged": doubt is None}
         rows = {name: row[name] for name in COLUMNS}
-        return Outcome({self.name: [rows]}, (f"not converged: {doubt}",) if doubt else ())
+        doubts = (f"not converged: {doubt}",) if doubt else ()
+        return Outcome({self.name: [rows]}, _about_sides(epidemic) + doubts)
 
     def mean_field(self, point: Point) -> Task[Outcome]:
         check_steady(point.epidemic, self.name)
@@ -131,12 +160,17 @@ class Steady(Measure):
     def exact(self, point: Point) -> Task[Outcome]:
         check_steady(point.epidemic, self.name)
         exact.check(point.epidemic, "steady")
-        return self._solved(ExactSteady(), point)
+        return self._solved(ExactSteady(), point, _about_sides(point.epidemic))
 
-    def _solved(self, job: Solution, point: Point) -> Task[Outcome]:
+    def _solved(self, job: Solution, point: Point, notices: tuple[str, ...] = ()) -> Task[Outcome]:
         result = yield from solve(job, point.epidemic)
         row = {name: float(value) for name, value in result.items()}
-        return Outcome({self.name: [row | {"converged": True}]})
+        return Outcome({self.name: [row | {"converged": True}]}, notices)
+
+
+def _about_sides(epidemic: Epidemic) -> tuple[str, ...]:
+    sides = Sides.of(epidemic)
+    return (sides.notice,) if sides else ()
 
 
 @dataclass(frozen=True)
@@ -157,6 +191,9 @@ class ExactSteady(Solution):
     name = "steady-exact"
 
     def solve(self, epidemic: Epidemic) -> Mapping[str, ArrayLike]:
+        if epidemic.time == "discrete":
+            prevalence, susceptibility = exact_steady(epidemic)
+            return {"prevalence": prevalence, "susceptibility": susceptibility}
         state = exact.steady(epidemic)
         return {"prevalence": state.prevalence, "susceptibility": state.susceptibility}
 

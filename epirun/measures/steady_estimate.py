@@ -1,20 +1,22 @@
 """From the batches of some realizations to a steady state with its errors."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from epirun.measures.discrete_scatter import AGREEMENT, many, outlasts_memory, scatter_error
 from epirun.measures.series import Floats, inefficiency, variance_of_mean
 from epirun.measures.steady_jobs import periodic
 from epirun.measures.unit import Result
 from epirun.spec.epidemic import Epidemic
 
-AGREEMENT = 4.0
-"""Values disagree when they are more than this many standard errors apart."""
 LEAST_EFFECTIVE_BATCHES = 12
+LEAST_EFFECTIVE_AMONG_MANY = 3
 LEAST_BURSTS = 32
+
+ErrorOfMean = Callable[[Floats], tuple[float, bool]]
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,13 @@ def estimate(results: Sequence[Result], epidemic: Epidemic) -> Estimate:
     loaded = list(results)
     fields = {name: np.concatenate([result[name] for result in loaded]) for name in loaded[0]}
     n, means = epidemic.graph.n, fields["mean"]
-    error, agree = _error_of_mean(means)
-    long_enough = inefficiency(means).mean() * LEAST_EFFECTIVE_BATCHES <= means.shape[1]
+    error_of_mean: ErrorOfMean = _error_of_mean
+    if epidemic.time == "discrete" and many(means):
+        error_of_mean = scatter_error
+        long_enough = outlasts_memory(means, LEAST_EFFECTIVE_AMONG_MANY)
+    else:
+        long_enough = inefficiency(means).mean() * LEAST_EFFECTIVE_BATCHES <= means.shape[1]
+    error, agree = error_of_mean(means)
 
     # Where nothing varied, the error is what one unseen infection of each neighbour would add.
     illnesses = max(fields["changes"].sum(), fields["spent"].sum() / 4, 2) / 2
@@ -44,7 +51,7 @@ def estimate(results: Sequence[Result], epidemic: Epidemic) -> Estimate:
 
     susceptibility = susceptibility_error = highest = lowest = math.nan
     if not periodic(epidemic) or fields["weight"].sum() >= LEAST_BURSTS:
-        susceptibility, susceptibility_error = _susceptibility(fields)
+        susceptibility, susceptibility_error = _susceptibility(fields, error_of_mean)
         if periodic(epidemic):
             bursts = fields["weight"].sum()
             highest, lowest = (fields[name].sum() / bursts / n for name in ("sum", "before"))
@@ -60,15 +67,15 @@ def estimate(results: Sequence[Result], epidemic: Epidemic) -> Estimate:
     )
 
 
-def _susceptibility(fields: Result) -> tuple[float, float]:
+def _susceptibility(fields: Result, error_of_mean: ErrorOfMean) -> tuple[float, float]:
     """Var(I)/E[I] = S₂/S₁ − S₁/W, and its error by linearising in the three sums."""
     weights, sums, squares = fields["weight"], fields["sum"], fields["sum_squared"]
     weight, total, square = weights.mean(), sums.mean(), squares.mean()
     level = total / weight
     deviations = (squares - sums * square / total) / total - (sums - weights * level) / weight
     # The variance about a sample's own mean is short by the variance of that mean.
-    shortfall = _error_of_mean((sums - weights * level) / weight)[0] ** 2 / level
-    return max(square / total - level + shortfall, 0.0), _error_of_mean(deviations)[0]
+    shortfall = error_of_mean((sums - weights * level) / weight)[0] ** 2 / level
+    return max(square / total - level + shortfall, 0.0), error_of_mean(deviations)[0]
 
 
 def _error_of_mean(series: Floats) -> tuple[float, bool]:

@@ -14,8 +14,11 @@ import numpy as np
 from epirun.kernels.batches import run_batches
 from epirun.kernels.choice import process_for
 from epirun.kernels.control import Block
+from epirun.kernels.lockstep import GROUP, groups
+from epirun.measures.discrete_batches import GroupWalk
+from epirun.measures.discrete_scatter import many, outlasts_memory, scatter_error
 from epirun.measures.forecast import Forecast
-from epirun.measures.series import inefficiency, variance_of_mean
+from epirun.measures.series import Floats, inefficiency, variance_of_mean
 from epirun.measures.unit import Cost, Job, Result
 from epirun.spec.epidemic import Epidemic
 
@@ -24,12 +27,13 @@ STARTS = (0.1, 1.0)
 """The shares infected at first in even and in odd realizations, unless `initial` is given."""
 
 _SETTLED_INEFFICIENCY = 3
+_SETTLED_AMONG_MANY = 5
 _LEAST_PILOT_CHANGES = 20_000
 _CROSSING_CHANGES = 100_000
 _CROSSING_GAP = 1e-4
 
 Walk = Callable[[int, float], Result]
-"""Takes a realization on by some batches of some length."""
+"""Takes a realization on by some batches of some length; in discrete time, a group of them."""
 
 
 def periodic(epidemic: Epidemic) -> bool:
@@ -38,7 +42,16 @@ def periodic(epidemic: Epidemic) -> bool:
     return bursts and epidemic.model == "sis" and epidemic.graph.weights is None
 
 
+def together(epidemic: Epidemic) -> int:
+    """How many realizations run as one, and so make a unit."""
+    return GROUP if epidemic.time == "discrete" else 1
+
+
 def walk_of(epidemic: Epidemic, block: Block, realization: int) -> Walk:
+    """In discrete time, of the block's group that begins with this realization."""
+    if epidemic.time == "discrete":
+        group = groups(range(realization, min(realization + GROUP, block.realizations.stop)))[0]
+        return GroupWalk(epidemic, block, group, STARTS)
     initial = epidemic.initial or epidemic.share(STARTS[realization % 2])
     process = process_for(replace(epidemic, initial=initial), block)
     process.begin(realization)
@@ -49,17 +62,21 @@ def walk_of(epidemic: Epidemic, block: Block, realization: int) -> Walk:
 class SteadyJob(Job):
     @abstractmethod
     def follow(self, epidemic: Epidemic, block: Block, realization: int) -> Result:
-        """One realization's batches, with `spent`, all the state changes that they took."""
+        """The batches of `walk_of`, with `spent`, all the state changes that they took."""
 
     @abstractmethod
     def illnesses(self, forecast: Forecast) -> float: ...
 
     def run(self, epidemic: Epidemic, block: Block) -> Result:
+        if epidemic.time == "discrete":
+            parts = [self.follow(epidemic, block, own.start) for own in groups(block.realizations)]
+            return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         return _stack([self.follow(epidemic, block, number) for number in block.realizations])
 
     def cost(self, epidemic: Epidemic, realizations: int) -> Cost:
         forecast, n = Forecast.of(epidemic), epidemic.graph.n
-        cost = forecast.cost(n + self.illnesses(forecast), realizations, n)
+        most_infected = forecast.infected if epidemic.time == "discrete" else n
+        cost = forecast.cost(n + self.illnesses(forecast), realizations, most_infected)
         return replace(cost, disk=48.0 * BATCHES * realizations)
 
 
@@ -77,28 +94,31 @@ class ToPrecision(SteadyJob):
 
     def follow(self, epidemic: Epidemic, block: Block, realization: int) -> Result:
         walk, length = walk_of(epidemic, block, realization), _first_length(epidemic)
-        spent = walk(BATCHES // 2, length)["changes"].sum()
+        left_out = [walk(BATCHES // 2, length)]
         while True:
-            pilot = walk(BATCHES, length)
-            changes = pilot["changes"].sum()
-            spent += changes
-            enough = changes >= _LEAST_PILOT_CHANGES
-            settled = enough and inefficiency(pilot["mean"]) <= _SETTLED_INEFFICIENCY
-            if settled or spent + 6 * changes > self.max_changes:
+            left_out.append(pilot := walk(BATCHES, length))
+            changes, effort = pilot["changes"].sum(), _effort(pilot)
+            used = sum(map(_effort, left_out))
+            settled = changes >= _LEAST_PILOT_CHANGES and _settled(pilot["mean"])
+            if settled or used + 6 * effort > self.max_changes:
                 break
             length *= 2 if 4 * changes >= _LEAST_PILOT_CHANGES else 8
 
-        error = math.sqrt(variance_of_mean(pilot["mean"])) / pilot["mean"].mean()
-        affordable = max(1, (self.max_changes - spent) / max(changes, 1))
+        error = _pilot_error(pilot["mean"]) / pilot["mean"].mean()
+        affordable = max(1, (self.max_changes - used) / max(effort, 1))
         wanted = max(2, (error / self.precision) ** 2) if settled else affordable
         kept = walk(BATCHES, length * math.floor(min(math.ceil(wanted), affordable)))
-        return {**kept, "spent": np.array(spent + kept["changes"].sum())}
+        return _with_spent(kept, left_out)
 
     def illnesses(self, forecast: Forecast) -> float:
         # The relative variance of I is about n / I² near the threshold, and less on either side.
         infected, n = forecast.infected, forecast.epidemic.graph.n
         spread = min(n / infected**2, forecast.attempts, 1) / max(forecast.attempts, 1)
         memory = 2 * min(n / infected, infected)
+        if forecast.epidemic.time == "discrete":
+            shortest = 3.5 * BATCHES * _first_length(forecast.epidemic) * forecast.epidemic.delta
+            duration = max(shortest, 24 * memory, 2 * memory * spread / self.precision**2 / GROUP)
+            return min(infected * duration, self.max_changes / 2)
         duration = max(112, 96 * memory, memory * spread / self.precision**2)
         return min(max(infected * duration, 4 * _LEAST_PILOT_CHANGES), self.max_changes / 2)
 
@@ -111,13 +131,17 @@ class ForTime(SteadyJob):
 
     def follow(self, epidemic: Epidemic, block: Block, realization: int) -> Result:
         walk, span = walk_of(epidemic, block, realization), self.t_max - self.burn_in
-        spent = walk(1, self.burn_in)["changes"].sum() if self.burn_in else 0
-        count, length = BATCHES, span / BATCHES
-        if periodic(epidemic) and (periods := math.floor(span * epidemic.beta + 1e-9)) >= 4:
+        burn_in, count, length = self.burn_in, BATCHES, span / BATCHES
+        if epidemic.time == "discrete":
+            # The steps that fill no whole batch join the burn-in.
+            steps = math.floor(self.t_max) - math.floor(burn_in)
+            length = math.ceil(steps / BATCHES)
+            count, burn_in = steps // length, math.floor(burn_in) + steps % length
+        elif periodic(epidemic) and (periods := math.floor(span * epidemic.beta + 1e-9)) >= 4:
             each = math.ceil(periods / BATCHES)
             count, length = periods // each, each / epidemic.beta
-        kept = walk(count, length)
-        return {**kept, "spent": np.array(spent + kept["changes"].sum())}
+        left_out = [walk(1, burn_in)] if burn_in else []
+        return _with_spent(walk(count, length), left_out)
 
     def illnesses(self, forecast: Forecast) -> float:
         return forecast.infected * self.t_max * forecast.epidemic.delta
@@ -159,10 +183,37 @@ class UntilCrossing(SteadyJob):
 
 
 def _first_length(epidemic: Epidemic) -> float:
-    """A quarter of an illness, or a whole period unless no illness is likely to last one."""
+    """A quarter of an illness, or a whole period unless no illness is likely to last one.
+
+    Steps come in pairs, so that a swing of period 2 does not pass for fast mixing.
+    """
+    if epidemic.time == "discrete":
+        return 2 * math.ceil(0.125 / epidemic.delta)
     if periodic(epidemic) and epidemic.tau > 0.02:
         return max(1, round(epidemic.tau / 4)) / epidemic.beta
     return 0.25 / epidemic.delta
+
+
+def _effort(batches: Result) -> float:
+    return float(batches.get("effort", batches["changes"]).sum())
+
+
+def _settled(means: Floats) -> bool:
+    if many(means):
+        return outlasts_memory(means, _SETTLED_AMONG_MANY) and scatter_error(means)[1]
+    return bool(inefficiency(means).mean() <= _SETTLED_INEFFICIENCY)
+
+
+def _pilot_error(means: Floats) -> float:
+    """Of one realization. Many count as two, whose mean then has the same margin."""
+    if many(means):
+        return math.sqrt(2) * scatter_error(means)[0]
+    return math.sqrt(variance_of_mean(means).mean())
+
+
+def _with_spent(kept: Result, left_out: Sequence[Result]) -> Result:
+    spent = sum(batches["changes"].sum(axis=-1) for batches in (*left_out, kept))
+    return {name: kept[name] for name in kept if name != "effort"} | {"spent": np.rint(spent)}
 
 
 def _stack(results: Sequence[Result]) -> Result:

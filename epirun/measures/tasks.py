@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from epirun.errors import OptionError
 from epirun.kernels.control import Block
 from epirun.measures.measure import Point
+from epirun.measures.steady_jobs import SteadyJob, together
 from epirun.measures.unit import Cost, Job, Result, Round, Task, Unit
 from epirun.spec.epidemic import Epidemic
 
@@ -68,9 +69,13 @@ def solve(job: Solution, epidemic: Epidemic, *, last: bool = True) -> Task[Resul
 
 
 def _block_size(job: Job, epidemic: Epidemic) -> int:
-    one, two = job.cost(epidemic, 1), job.cost(epidemic, 2)
-    by_time = UNIT_SECONDS / max(two.seconds - one.seconds, 1e-9)
-    by_disk = UNIT_BYTES / max(two.disk - one.disk, 1)
+    """A power of two. Part of a group saves little time, so only the disk ever splits one."""
+    least = together(epidemic)
+    if isinstance(job, SteadyJob):
+        return least
+    one, two = job.cost(epidemic, least), job.cost(epidemic, 2 * least)
+    by_time = least * max(1, UNIT_SECONDS / max(two.seconds - one.seconds, 1e-9))
+    by_disk = least * UNIT_BYTES / max(two.disk - one.disk, 1)
     return 1 << max(0, math.floor(math.log2(min(by_time, by_disk))))
 
 
@@ -84,6 +89,9 @@ def _check(job: Job, epidemic: Epidemic) -> None:
     seconds = job.cost(epidemic, 1).seconds
     if not seconds <= MOST_SECONDS:
         length = f"about {seconds / 86400:.3g} days" if math.isfinite(seconds) else "for ever"
+        if epidemic.time == "discrete":
+            message = f"one realization at τ = {epidemic.tau:.4g} would take {length}"
+            raise OptionError("measure", f"{message}; use fewer steps or a smaller graph")
         raise OptionError(
             "tau",
             f"one realization at α = {epidemic.infection.alpha:g}, τ = {epidemic.tau:.4g} would "
