@@ -52,8 +52,11 @@ def is_marked(source: Source) -> bool:
 
 def recognise(source: Source, rows: Rows) -> bool:
     """Raises where the rows could as well be an edge list."""
-    rows = rows[_count_titles(source, rows) :]
+    count = _count_titles(source, rows)
+    header, rows = rows.row(count - 1) if count else [], rows[count:]
     ragged = rows.filled.min() < rows.filled.max()
+    if not ragged and len(header) == rows.width and header[-1].isalpha():
+        return False
     heads = [row[0] for row in rows.sample]
     if len(set(heads)) < len(heads) * 0.9 or (not ragged and rows.filled[0] < 3):
         return False
@@ -129,7 +132,7 @@ def _count_titles(source: Source, rows: Rows) -> int:
         if is_number(row[0]) or any(not words.isdisjoint(other) for other in sample[i + 1 :]):
             break
         set_off = rows.lines[i + 1] > rows.lines[i] + 1 and rows.lines[-1] < 2 * len(rows) - 1
-        is_header = all(has_column_word(cell) and cell[-1:].isalpha() for cell in row[:2])
+        is_header = all(map(has_column_word, row[:2])) and row[0][-1:].isalpha()
         if numeric or set_off or (is_header and len(row) > 1):
             count = i + 1
     return count

@@ -20,6 +20,7 @@ _VALUE = re.compile(r"w|weights?|value|count|type")
 _DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}.*|\d\d?:\d\d.*"
 # With fewer rows than this, a resemblance between two columns may well be chance.
 _MANY = 20
+_UNIX_TIME = 5e8
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,7 @@ def _by_name(source: Source, table: Columns) -> tuple[int, int]:
         if pairs and pairs[0][1] < min(named) and "source" not in keys:
             raise _doubt(source, table, pairs[0], named)
         return named
+    _check_not_nominations(source, keys)
     if pairs and pairs[0][0] in free[:1]:
         return pairs[0]
     # In "id,friend,weight" the id is a node; in "id,person,friend" it may number the rows.
@@ -95,6 +97,16 @@ def _by_name(source: Source, table: Columns) -> tuple[int, int]:
     return free[0], free[1]
 
 
+def _check_not_nominations(source: Source, keys: list[str]) -> None:
+    """A survey has a row a person, under `id, friend1, friend2, friend3`."""
+    if not source.settings.format and re.match(r"\w+ (\D+)1 (?:\1)2 (?:\1)3", " ".join(keys)):
+        ways = {
+            "an adjacency list": ("format", "adjacency_list"),
+            "an edge list": ("format", "edge_list"),
+        }
+        raise source.doubt("the file", ways)
+
+
 def _by_content(source: Source, table: Columns, j: int) -> Ends:
     """Of three columns from j, the two that hold the same names."""
     first, second, third = (table.cells(j + k) for k in range(3))
@@ -104,6 +116,9 @@ def _by_content(source: Source, table: Columns, j: int) -> Ends:
     spread = np.arange(0, len(first), len(first) // SAMPLE + 1)
     samples = [floats(cells.take(spread)) for cells in (first, second, third)]
     numeric = [bool(np.isfinite(values).mean() > 0.7) for values in samples]
+    # SNAP's temporal networks have the time last.
+    if samples[2].min() > _UNIX_TIME and not samples[1].max() > _UNIX_TIME / 10:
+        return Ends(j, j + 1, timed=True)
     is_value = numeric[2] and (not any(numeric[:2]) or _unlike_nodes(samples[2], samples[1]))
     if is_value or matching(third[:SAMPLE], r"|\{.*").mean() > 0.3:
         return usual
@@ -145,14 +160,15 @@ def _are_contacts(first: pa.Array, one_two: float, two_three: float, numeric: bo
     rising = times[0] < times[-1] and bool((times[1:] >= times[:-1]).all())
     # Sensors log every 20 seconds, or else in Unix time or fractions of a second.
     ticking = times.any() and not (times % 10).any()
-    clocklike = ticking or times.min() > 1e8 or (times % 1).any() or not numeric
+    clocklike = ticking or times.min() > _UNIX_TIME or (times % 1).any() or not numeric
     if two_three > max(0.1, one_two * (2 if clocklike else 5)) and (clocklike or (rising and many)):
         return True
     if one_two:
         return None if many and two_three > (0.8 if rising else 2) * one_two else False
     if ticking and rising and len(np.unique(times)) > 4:
         return True
-    return None if two_three or (rising and clocklike) else False
+    is_star = times.min() == times.max() and not clocklike
+    return None if (two_three and not is_star) or (rising and clocklike) else False
 
 
 def _doubt(source: Source, table: Columns, *pairs: tuple[int, int]) -> Exception:
@@ -174,5 +190,7 @@ def find_weight(source: Source, table: Columns, ends: Ends) -> int | None:
     if "weight" in keys[: table.width] and keys.index("weight") not in ends[:2]:
         return keys.index("weight")
     j = max(ends[:2]) + 1
-    is_time = j < len(keys) and _TIME.fullmatch(keys[j])
-    return j if j < table.width and not is_time and not ends.timed else None
+    is_other = (
+        j < len(keys) and keys[j] and (_TIME.fullmatch(keys[j]) or _SERIAL.fullmatch(keys[j]))
+    )
+    return j if j < table.width and not is_other and not ends.timed else None

@@ -71,6 +71,8 @@ def _refuse(source: Source, kinds: dict[bytes, str], head: bytes, flags: re.Rege
 
 def _check_keys(source: Source, name: str) -> None:
     heeded = {"format", "directed", "weight", *FORMATS[name].keys}
+    if source.settings.decimal and not source.settings.weight:
+        raise source.error("decimal: has no effect without `weight`; leave it out")
     for key in Settings.model_fields:
         if key not in heeded and getattr(source.settings, key) is not None:
             raise source.error(f"{key}: has no effect on this file's format; leave it out")

@@ -28,6 +28,8 @@ def read_rows(source: Source) -> Rows:
         text = re.sub(rb"(?m)^([^:\n]*):[ \t]*\[(.*)\]$", rb"\1: \2", text)
         separator = stated or ("," if any("," in line for line in sample_lines(text)) else " ")
         text = re.sub(rb"(?m)^(.*?):(?=\s)", lambda head: head[1] + separator.encode(), text)
+    elif not stated and all(re.fullmatch(r"\w+(::[\w.]+)+", line) for line in lines):
+        text, separator = text.replace(b"::", b":"), ":"
     else:
         separator = stated or _sniff(source, lines)
     if separator != ";" and all(line.endswith(";") for line in lines):

@@ -12,6 +12,7 @@ NUMBERED = {
     "semicolons": "1;2\n2;3\n2;4\n",
     "pipes": "1|2\n2|3\n2|4\n",
     "colons": "1:2\n2:3\n2:4\n",
+    "double colons": "1::2::5\n2::3::4\n2::4::1\n",
     "dashes": "1-2\n2-3\n2-4\n",
     "arrows": "1 -> 2\n2 -> 3\n2 -> 4\n",
     "semicolons at line ends": "1 2;\n2 3;\n2 4;\n",
@@ -181,6 +182,7 @@ def test_a_first_row_that_counts_nodes_and_links_is_no_link(read):
 CONTACTS = {
     "SocioPatterns": "20\t1\t2\tA\tB\n40\t2\t1\tB\tA\n40\t2\t3\tB\tB\n",
     "Unix time": "1385982021 1 2\n1385982043 2 1\n1385982047 2 3\n",
+    "Unix time last": "1 2 1385982021\n2 1 1385982043\n2 3 1385982047\n",
     "floats": "20.5 1 2\n40.5 2 1\n60.5 2 3\n",
     "dates": "2020-01-01 10:00,1,2\n2020-01-01 10:05,2,1\n2020-01-02 09:00,2,3\n",
     "header": "t,i,j\n1,1,2\n2,2,1\n3,2,3\n",
@@ -194,6 +196,12 @@ def test_contacts_are_aggregated_over_time(read, text):
     assert (links(graph), graph.weights) == ("1-2 2-3", None)
     assert "aggregated 3 contacts over time into 2 pairs" in notice(graph)
     assert weights(read(text, weight=True)) == {("1", "2"): 2, ("2", "3"): 1}
+
+
+@pytest.mark.parametrize("text", ["0 1 2\n0 2 3\n0 3 1\n", "x y z\n1 2 3\n2 3 1\n3 1 2\n"])
+def test_small_weights_that_look_like_nodes_are_still_weights(read, text):
+    assert sorted(weights(read(text, weight=True)).values()) == [1, 2, 3]
+    assert read(text).notes[0].startswith("read as an edge list")
 
 
 def test_a_named_weight_of_contacts_is_summed(read):
@@ -217,6 +225,10 @@ def test_contacts_in_small_time_steps_are_told_by_their_columns(read):
         ("a|1 b|2\nb|2 c|3\n", {"separator: space": 2, 'separator: "|"': 2}),
         ("0 1 5\n2 0 3\n1 2 0\n", {"format: matrix": 3, "format: edge_list": 3}),
         ("1 2 3\n2 3 1\n3 1 2\n", {"format: adjacency_list": 3, "format: edge_list": 3}),
+        (
+            "id,pal1,pal2,pal3\n1,2,3,4\n2,1,5,6\n",
+            {"format: adjacency_list": 5, "format: edge_list": 2},
+        ),
         ("1 2 7\n2 3\n3 4 7\n", {"format: adjacency_list": 5, "columns: [1, 2]": 3}),
     ],
 )
@@ -271,6 +283,8 @@ def test_a_broken_line_gets_its_number(refusal, text, line):
         ("a b 1\n", {"weight": 2}, "holds the ends"),
         ("a b\n", {"columns": [1, 3]}, "there is no column 3"),
         ("a b\n", {"columns": [1, 1]}, "different columns"),
+        ("from,to,id\na,b,7\n", {"weight": True}, "no column of weights"),
+        ("a b 1\n", {"decimal": "comma"}, "decimal: has no effect"),
         ("a b\n", {"part": "x"}, "part: has no effect"),
         ("a b\n", {"format": "contacts"}, "a link needs two nodes"),
     ],
