@@ -1,0 +1,54 @@
+"""Presents the table `hitting_time`."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from epirun.report.summary import Summary
+from epirun.report.words import time_unit, varying, with_error
+from epirun.store.run import Run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_LONGEST_SHOWN = 1e4
+"""In mean infectious periods. Past the metastable level the times grow too fast for any axis."""
+
+
+def figures(run: Run) -> Iterator[tuple[str, "Figure"]]:
+    from epirun.report.lines import line_figure
+
+    table = run.table("hitting_time")
+    table = table[table["time"] > 0]
+    longest = max(_LONGEST_SHOWN, 100 * (table["time"] * table["delta"]).min())
+    table = table[table["time"] * table["delta"] < longest]
+    if table.empty:
+        return
+    yield (
+        "hitting_time",
+        line_figure(
+            table.assign(share=table["infected"] / table["n"]),
+            "share",
+            "time",
+            varying(run, table),
+            x_label="infected share i/N",
+            y_label=f"mean hitting time ({time_unit(run, table)})",
+            log_x=False,
+            log_y=True,
+        ),
+    )
+
+
+def summaries(run: Run) -> Iterator[Summary]:
+    table = run.table("hitting_time")
+    keys = ["graph", "alpha", "delta", "tau"]
+    known = np.isfinite(table["time"])
+    # The highest number that every method has a time for, so that the methods can be compared.
+    common = known.groupby([table[key] for key in (*keys, "infected")], dropna=False)
+    ends = table[common.transform("all")].drop_duplicates(["method", *keys], keep="last")
+    cells = {
+        "infected": lambda row: str(row["infected"]),
+        "time": lambda row: with_error(row["time"], row["time_se"]),
+    }
+    yield Summary.of("Longest known hitting time", ends, varying(run, table), cells)
