@@ -39,6 +39,24 @@ def read_rates(entry: Entry) -> RatesSource:
     return source
 
 
+def find_node(graph: Graph, label: str) -> int | None:
+    """An accent looks the same whether it is part of its letter or follows it."""
+    spellings = (label, normalize("NFC", label), normalize("NFD", label))
+    return next((node for node in map(graph.find, spellings) if node is not None), None)
+
+
+def unknown_node(graph: Graph, label: str) -> str:
+    """What to tell a user whose label `find_node` does not find."""
+    labels = graph.labels
+    if labels is None:
+        advice = f"its nodes are 0 to {graph.n - 1}"
+    else:
+        advice = suggest(label, itertools.islice(labels, _COMPARED_LABELS))
+        if not advice.endswith("?"):
+            advice = f"its labels begin {printable(', '.join(labels[:5]))}"
+    return f"the graph has no node {quote(label)}; {advice}"
+
+
 @dataclass(frozen=True)
 class NodeResolver:
     root: Entry
@@ -117,8 +135,8 @@ class NodeResolver:
         return active & np.equal(degrees, degree)
 
     def _active(self, key: str, index: int, label: str, active: NDArray[np.bool_]) -> int:
-        if (node := self._find(label)) is None:
-            raise self.root.error(self._unknown(label), f"{key}.nodes.{index}")
+        if (node := find_node(self.graph, label)) is None:
+            raise self.root.error(unknown_node(self.graph, label), f"{key}.nodes.{index}")
         if not active[node]:
             message = f"node {quote(label)} is immune; choose another, or change immune"
             raise self.root.error(message, f"{key}.nodes.{index}")
@@ -129,16 +147,11 @@ class NodeResolver:
     ) -> NDArray[np.float64]:
         factors = np.full(self.graph.n, np.nan)
         for label, factor in values.items():
-            if (node := self._find(label)) is None:
+            if (node := find_node(self.graph, label)) is None:
                 entry, _ = self.root.nearest(("curing", "rates", key(label)))
-                raise entry.error(self._unknown(label))
+                raise entry.error(unknown_node(self.graph, label))
             factors[node] = factor
         return factors
-
-    def _find(self, label: str) -> int | None:
-        """An accent looks the same whether it is part of its letter or follows it."""
-        spellings = (label, normalize("NFC", label), normalize("NFD", label))
-        return next((node for node in map(self.graph.find, spellings) if node is not None), None)
 
     def _attribute(self, name: str) -> NDArray[np.float64]:
         attributes = self.graph.attributes
@@ -147,13 +160,3 @@ class NodeResolver:
             message = f"the graph has no numeric node attribute {quote(name)}; {advice}"
             raise self.root.error(message, "curing.rates.attribute")
         return attributes[name]
-
-    def _unknown(self, label: str) -> str:
-        labels = self.graph.labels
-        if labels is None:
-            advice = f"its nodes are 0 to {self.graph.n - 1}"
-        else:
-            advice = suggest(label, itertools.islice(labels, _COMPARED_LABELS))
-            if not advice.endswith("?"):
-                advice = f"its labels begin {printable(', '.join(labels[:5]))}"
-        return f"the graph has no node {quote(label)}; {advice}"

@@ -1,0 +1,150 @@
+"""The measure `node_prevalence`: the share of the time for which each node is infected."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import field_validator
+
+from epirun.graphs.graph import Graph
+from epirun.measures.discrete_scatter import AGREEMENT, MANY
+from epirun.measures.discrete_sides import Sides, start
+from epirun.measures.measure import Outcome, Point, Rows, Schema
+from epirun.measures.node_jobs import (
+    NodeJob,
+    NodesForTime,
+    NodesToPrecision,
+    relative_error,
+    slowest_curing,
+)
+from epirun.measures.series import Floats
+from epirun.measures.steady import ExactSteady, Steady, check_steady, default_realizations
+from epirun.measures.steady_estimate import estimate
+from epirun.measures.steady_jobs import ForTime, SteadyJob, ToPrecision, together
+from epirun.measures.tasks import Solution, add_up, blocks, solve
+from epirun.measures.unit import Result, Round, Task
+from epirun.options import Fraction
+from epirun.spec.epidemic import Epidemic
+from epirun.theory import exact, mean_field
+
+_PIECE_ROWS = 1 << 18
+_LEAST_ILLNESSES = 20
+"""Of the slowest node, in all realizations together, for its error to mean much."""
+
+
+class NodePrevalence(Steady):
+    """The steady-state prevalence of each node."""
+
+    name = "node_prevalence"
+
+    precision: Fraction | None = None
+    """A typical node's standard error, as a share of the mean prevalence (at least 0.05): 0.01."""
+
+    @field_validator("stop")
+    @classmethod
+    def _bounds_an_error(cls, stop: str) -> str:
+        if stop == "crossing":
+            raise ValueError("crossing is a rule for the measure steady; use precision or t_max")
+        return stop
+
+    def schemas(self, epidemic: Epidemic) -> Mapping[str, Schema]:
+        return {self.name: {"node": str, "prevalence": float, "prevalence_se": float}}
+
+    def simulation(self, point: Point) -> Task[Outcome]:
+        epidemic = point.epidemic
+        check_steady(epidemic, self.name)
+        steady, usual = self.job(epidemic), default_realizations(epidemic)
+        pilots = list((yield Round(blocks(steady, point, range(usual)), last=False)))
+        job, count = _after(steady, pilots), point.realizations or usual
+        sums = add_up((yield Round(blocks(job, point, range(count), size=together(epidemic)))))
+        means, errors = sums["sum"] / count, _errors(sums, count, epidemic)
+
+        longer, doubt = "t_max" if self.t_max else "max_changes", None
+        if not estimate(pilots, epidemic).mixed:
+            doubt = (
+                f"the realizations disagree or drift, so the errors are rough; raise {longer}, or "
+                "keep the largest_component of a disconnected graph"
+            )
+        elif sums["time"] * slowest_curing(epidemic) < _LEAST_ILLNESSES:
+            doubt = f"some nodes are cured too seldom to tell their errors; raise {longer}"
+        elif isinstance(job, NodesToPrecision) and (
+            relative_error(means, errors**2, epidemic) > job.precision * (1 if count > 1 else 1.2)
+        ):
+            doubt = "the precision was not reached; raise realizations or max_changes"
+        copies, notices = _copies(epidemic)
+        notices += (f"not converged: {doubt}",) if doubt else ()
+        rows = _rows(epidemic.graph, prevalence=copies * means, prevalence_se=copies * errors)
+        return Outcome({self.name: rows}, notices)
+
+    def mean_field(self, point: Point) -> Task[Outcome]:
+        check_steady(point.epidemic, self.name)
+        mean_field.check_steady(point.epidemic)
+        result = yield from solve(MeanFieldNodes(), point.epidemic)
+        return Outcome({self.name: _rows(point.epidemic.graph, **result)})
+
+    def exact(self, point: Point) -> Task[Outcome]:
+        check_steady(point.epidemic, self.name)
+        exact.check(point.epidemic, "steady")
+        result = yield from solve(ExactNodes(), point.epidemic)
+        return Outcome(
+            {self.name: _rows(point.epidemic.graph, **result)}, _copies(point.epidemic)[1]
+        )
+
+
+def _after(steady: SteadyJob, pilots: Sequence[Result]) -> NodeJob:
+    """The job that is at least as long as these runs of `steady`, in its burn-in and after."""
+    kept = [float(pilot["changes"].sum(axis=-1).mean()) for pilot in pilots]
+    if isinstance(steady, ToPrecision):
+        left_out = (round(p["spent"].mean() - own) for p, own in zip(pilots, kept, strict=True))
+        changes = round(sum(kept) / len(kept))
+        return NodesToPrecision(changes, tuple(left_out), steady.precision, steady.max_changes)
+    assert isinstance(steady, ForTime)
+    return NodesForTime(round(max(kept)), steady.burn_in, steady.t_max)
+
+
+def _errors(sums: Result, count: int, epidemic: Epidemic) -> Floats:
+    """From the batches, or from the scatter of the realizations where that tells more."""
+    variances = sums["variance"] / count**2
+    if count > 1:
+        between = (sums["squares"] - sums["sum"] ** 2 / count) / (count * (count - 1))
+        # The ratio of the two errors is 1 give or take 1/√(2(count − 1)).
+        margin = 1 if count >= MANY else 1.1 + AGREEMENT / math.sqrt(2 * (count - 1))
+        variances = np.where(between > margin**2 * variances, between, variances)
+
+    # However little a node varied, the error is at least what one more illness or look would add.
+    rates = epidemic.delta * (1.0 if epidemic.rates is None else epidemic.rates.factors)
+    unseen = np.minimum(np.maximum(1 / (rates * sums["time"]), 1 / sums["looks"]), 0.5)
+    takes_part = np.zeros(len(variances), dtype=bool)
+    takes_part[slice(None) if epidemic.active is None else epidemic.active] = True
+    return np.asarray(np.maximum(np.sqrt(variances), unseen * takes_part))
+
+
+def _copies(epidemic: Epidemic) -> tuple[int, tuple[str, ...]]:
+    """How many processes the one that is followed stands for, and the notice that says so."""
+    sides = Sides.of(epidemic)
+    return (sides.copies, (sides.notice,)) if sides else (1, ())
+
+
+def _rows(graph: Graph, **columns: Floats) -> Iterator[Rows]:
+    for first in range(0, graph.n, _PIECE_ROWS):
+        nodes = np.arange(first, min(first + _PIECE_ROWS, graph.n))
+        yield {"node": graph.label(nodes)} | {name: own[nodes] for name, own in columns.items()}
+
+
+@dataclass(frozen=True)
+class MeanFieldNodes(Solution):
+    name = "nodes-mean-field"
+
+    def solve(self, epidemic: Epidemic) -> Mapping[str, ArrayLike]:
+        return {"prevalence": mean_field.steady(epidemic).nodes}
+
+
+@dataclass(frozen=True)
+class ExactNodes(ExactSteady):
+    name = "nodes-exact"
+
+    def solve(self, epidemic: Epidemic) -> Mapping[str, ArrayLike]:
+        started = replace(epidemic, initial=start(epidemic, Sides.of(epidemic), 1))
+        return {"prevalence": _copies(epidemic)[0] * exact.steady(started).node_prevalence}
