@@ -1,0 +1,56 @@
+"""Presents the table `attempt_time`."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from pandas import DataFrame
+
+from epirun.report.summary import Summary
+from epirun.report.words import groups, number, strength, time_unit, varying
+from epirun.store.run import Run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def figures(run: Run) -> Iterator[tuple[str, "Figure"]]:
+    from epirun.report.lines import line_figure
+
+    table, places = _read(run)
+    x_label = f"interval t ({time_unit(run, table)})"
+    figure = line_figure(
+        table.assign(density_se=table["density_se"].where(table["density"] > 0)),
+        "t",
+        "density",
+        places,
+        x_label=x_label,
+        y_label="density of the intervals before curing",
+        log_x=False,
+        log_y=True,
+    )
+    yield "attempt_time", figure
+
+
+def summaries(run: Run) -> Iterator[Summary]:
+    table, places = _read(run)
+    lines = DataFrame(_digest(rows) for _, rows in groups(table, [*places, "method"]))
+    cells = {
+        "fullest bin": lambda row: number(row["t"]),
+        "t_max": lambda row: number(row["t_max"]),
+        "share up to t_max": lambda row: number(row["share"]),
+    }
+    yield Summary.of("Intervals that end in an attempt", lines, places, cells)
+
+
+def _read(run: Run) -> tuple[DataFrame, list[str]]:
+    """With α last among the places, so that shapes share a panel."""
+    table = run.table("attempt_time")
+    if strength(run) == "tau":
+        table = table.drop_duplicates(["method", "alpha", "delta", "tau", "t"])
+    return table, sorted(varying(run, table), key=lambda name: name == "alpha")
+
+
+def _digest(rows: DataFrame) -> dict[str, object]:
+    width = 2 * rows["t"].iloc[0]
+    fullest = dict(rows.iloc[rows["density"].argmax()])
+    return fullest | {"t_max": width * len(rows), "share": width * rows["density"].sum()}
