@@ -174,6 +174,13 @@ class Selection(Options):
         return self
 
 
+class Vaccinate(Options):
+    """What `epirun vaccinate` may spend."""
+
+    budget: Count = 1
+    """The number of nodes to remove."""
+
+
 class Keys(Options):
     """An experiment for epirun."""
 
@@ -217,3 +224,4 @@ class Keys(Options):
     """What to measure: a name, a list of names, or a mapping from name to options."""
     threshold: Any = None
     """How `epirun threshold` finds τ_c."""
+    vaccinate: Vaccinate = Field(default_factory=Vaccinate)

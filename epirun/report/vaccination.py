@@ -1,0 +1,74 @@
+"""Presents the table `vaccination`."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from pandas import DataFrame
+
+from epirun.report.summary import MOST_ROWS, Summary
+from epirun.report.words import AXES, groups, number, strength, varying, with_error
+from epirun.store.run import Run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_LABELS = {"prevalence": "steady prevalence", "final_size": "mean final size"}
+_CLEAR = 2.0
+"""Two outcomes differ when they are more than this many standard errors apart."""
+
+
+def figures(run: Run) -> Iterator[tuple[str, "Figure"]]:
+    from epirun.report.lines import line_figure
+
+    table, y, x = _read(run)
+    if table[x].nunique() > 1:
+        places = [*varying(run, table, but=[x]), "strategy"]
+        yield "vaccination", line_figure(table, x, y, places, x_label=AXES[x], y_label=_LABELS[y])
+
+
+def summaries(run: Run) -> Iterator[Summary]:
+    table, y, x = _read(run)
+    places = list(dict.fromkeys([*varying(run, table), x]))
+    if len(table) <= MOST_ROWS:
+        cells = {
+            "strategy": lambda row: row["strategy"],
+            "λ₁ left": lambda row: number(row["lambda1_left"], 6),
+            _LABELS[y]: lambda row: with_error(row[y], row[f"{y}_se"]),
+        }
+        title = f"Outcomes with a budget of {table['removed'].max()}"
+        yield Summary.of(title, table, places, cells)
+    verdicts = DataFrame(
+        dict(rows.iloc[0]) | {"verdict": verdict(rows, y)}
+        for _, rows in groups(table, [*places, "method"])
+    )
+    note = f"Outcomes differ when they are over {_CLEAR:g} standard errors apart."
+    answer = {"answer": lambda row: row["verdict"]}
+    yield Summary.of("Is the spectral choice the best?", verdicts, places, answer, note)
+
+
+def verdict(rows: DataFrame, y: str) -> str:
+    """Of the strategies at one point."""
+    outcomes = rows.set_index("strategy").drop("none", errors="ignore")
+    if "spectral" not in outcomes.index or len(outcomes) == 1:
+        return "nothing to compare"
+    values, errors = outcomes[y], outcomes[f"{y}_se"].fillna(0)
+    if rows["method"].iloc[0] == "simulation" and outcomes[f"{y}_se"].isna().any():
+        return "unknown: one realization has no error"
+    better, level = [], []
+    for name in values.drop("spectral").sort_values(kind="stable").index:
+        gap = values["spectral"] - values[name]
+        if abs(gap) <= _CLEAR * math.hypot(errors["spectral"], errors[name]) + 1e-9:
+            level.append(name)
+        elif gap > 0:
+            better.append(name)
+    rough = "" if "converged" not in outcomes or outcomes["converged"].all() else " (not converged)"
+    if better:
+        return f"no: {' and '.join(better)} did better{rough}"
+    return (f"level with {' and '.join(level)}" if level else "yes") + rough
+
+
+def _read(run: Run) -> tuple[DataFrame, str, str]:
+    """The table, and its columns of the outcome and of the strength."""
+    table = run.table("vaccination")
+    return table, next(name for name in _LABELS if name in table), strength(run)
