@@ -42,8 +42,7 @@ def command(
     path = run_path(loaded, out)
     name = study or ("threshold" if loaded.threshold and not loaded.strength else "sweep")
     planned = Planned.from_spec(name, loaded, path)
-    for notice in planned.notices():
-        log.warning(notice)
+    planned.announce()
     for other, differences in planned.clashes(earlier_studies(path, overwrite=True)).items():
         log.warning(str(planned.refusal(other, differences)))
     workers = workers or usable_cpus()

@@ -97,8 +97,7 @@ def command(
     loaded = load_spec(spec, overrides)
     planned = Planned.from_spec(study or "sweep", loaded, run_path(loaded, out))
     script = slurm.prepare(planned, request, overwrite=overwrite)
-    for notice in planned.notices():
-        log.warning(notice)
+    planned.announce()
     if submit:
         click.echo(slurm.submit(script), nl=False)
         log.info(f"To follow the run: {shlex.join(['epirun', 'status', str(planned.path)])}")

@@ -16,6 +16,7 @@ _AXES = ("alpha", "delta", *STRENGTHS, "methods", "measure")
 _FLATTENED = ("infection", "curing")
 _OWN = (*_AXES, "seed", "realizations", "threshold", "vaccinate")
 """Keys in which two studies of one process may differ."""
+_EFFORTS = {"realizations": 1, "max_changes": 1, "precision": -1}
 _VALUES_SHOWN = 4
 
 
@@ -54,7 +55,7 @@ def losses(old: Study, new: Study) -> list[str]:
     found = [_changed(name) for name in gone if name in names][:_VALUES_SHOWN]
     if dropped := [name for name in gone if name not in names]:
         found.append(f"graph: would lose {_some(dropped)}")
-    return found + list(_lost_terms(old.terms, new.terms))
+    return found + list(_lost_terms(_with_realizations(old), _with_realizations(new)))
 
 
 def conflicts(other: Study, new: Study) -> list[str]:
@@ -66,6 +67,13 @@ def conflicts(other: Study, new: Study) -> list[str]:
         for key, value in other.terms.items()
         if key.partition(".")[0] not in _OWN and new.terms.get(key, value) != value
     ]
+
+
+def _with_realizations(study: Study) -> dict[str, Any]:
+    """The measures' own number stands for one that the spec does not give."""
+    if study.terms.get("realizations", "no effect") is None:
+        return study.terms | {"realizations": study.realizations}
+    return study.terms
 
 
 def _lost_terms(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
@@ -80,9 +88,11 @@ def _lost_terms(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]
 
 
 def _refines(key: str, before: Any, after: Any) -> bool:
-    if before is None or after is None:
+    """Whether the same rows are asked for with more effort, as notices advise."""
+    sign = _EFFORTS.get(key.rpartition(".")[2])
+    if sign is None or after is None:
         return False
-    return bool(after > before if key == "realizations" else "precision" in key and after < before)
+    return key != "realizations" if before is None else bool(sign * (after - before) > 0)
 
 
 def _rounded(value: object) -> object:

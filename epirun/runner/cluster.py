@@ -129,7 +129,7 @@ class Cluster(Executor):
             result = self._lost() if future.cancelled() else failure
         self._futures.discard(future)
         future.release()
-        self.finished.put((unit, result))
+        self._deliver(unit, result)
 
     def _lost(self) -> EpirunError:
         return EpirunError(

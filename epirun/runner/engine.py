@@ -4,8 +4,6 @@ import heapq
 import random
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from queue import Empty
 
 from epirun.errors import EpirunError, InputError
 from epirun.measures.unit import Result, Unit
@@ -61,8 +59,8 @@ class Engine:
                 self._parts.save_if_due()
                 self._observer(self.tally)
         finally:
-            while not self._executor.finished.empty():
-                unit, result = self._executor.finished.get()
+            while self._executor.finished:
+                unit, result = self._executor.finished.popleft()
                 if not isinstance(result, BaseException):
                     self._parts.add(unit.id, result)
             self._parts.save()
@@ -120,11 +118,14 @@ class Engine:
         return depth < (_BACKLOG_UNITS if brief else 2)
 
     def _collect(self) -> None:
-        with suppress(Empty):
-            timeout = _TICK_SECONDS
-            while self._running:
-                self._take(*self._executor.finished.get(timeout=timeout))
-                timeout = 0
+        if self._running:
+            self._executor.wait(_TICK_SECONDS)
+        while self._executor.finished:
+            unit, result = self._executor.finished[0]
+            # Any other is from an attempt that was given up.
+            if unit.id in self._running:
+                self._take(unit, result)
+            self._executor.finished.popleft()
 
     def _take(self, unit: Unit, result: Result | BaseException) -> None:
         if isinstance(result, MemoryError):
@@ -146,5 +147,10 @@ class Engine:
         self.tally.finish(weight(unit))
         for work in self._waiting.pop(unit.id):
             self._lacking[work] -= 1
-            if not self._lacking[work] and work.round and not work.round.last:
+            if self._lacking[work] or not work.round:
+                continue
+            if not work.round.last:
                 self._follow(work)
+            elif not self._shard:
+                # While workers are busy, rather than on one core at the end.
+                work.reduce_early(self._parts)

@@ -9,7 +9,6 @@ from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from queue import Empty
 from tempfile import TemporaryDirectory
 
 from epirun.measures.unit import Result, Unit
@@ -65,6 +64,10 @@ def estimate(planned: Planned, workers: int) -> Estimate:
     )
 
 
+class _Over(Exception):
+    """The pilot has no time, or no memory, for a unit."""
+
+
 class _Pilot:
     """Follows some tasks of one kind, to learn their speed and how far they grow in phases."""
 
@@ -77,7 +80,7 @@ class _Pilot:
         self._ended = self._warm = False
         self._phased = any(work.round and not work.round.last for work in works)
         sample = random.Random(0).sample(works, min(len(works), 32))
-        with closing(Threads(1)) as self._thread, TemporaryDirectory() as empty, suppress(Empty):
+        with closing(Threads(1)) as self._thread, TemporaryDirectory() as empty, suppress(_Over):
             for work in sample:
                 self._follow(Work(work.case), Parts(Path(empty), "pilot"))
 
@@ -116,12 +119,14 @@ class _Pilot:
             self._run(_shortened(unit))
 
     def _run(self, unit: Unit) -> Result:
-        """Raises `Empty` once the time is up."""
         if unit.cost.memory > self._thread.largest / 2:
-            raise Empty
+            raise _Over
         start = time.process_time()
         self._thread.submit(unit)
-        _, result = self._thread.finished.get(timeout=max(0.0, self._deadline - time.monotonic()))
+        self._thread.wait(self._deadline - time.monotonic())
+        if not self._thread.finished:
+            raise _Over
+        _, result = self._thread.finished.popleft()
         if isinstance(result, BaseException):
             raise result
         # The first unit also pays for loading libraries.

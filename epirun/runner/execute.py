@@ -46,8 +46,7 @@ def execute(
         for work in planned.works:
             check_memory(work, work.round.units if work.round else (), executor.largest)
         planned.claim(overwrite=overwrite, shards=shard and shard.of)
-        for notice in planned.notices():
-            log.warning(notice)
+        planned.announce()
         parts = Parts(path, study)
         if len(parts) and not (shard or overwrite):
             log.info(f"Resuming {path}, which has {counted(len(parts), 'finished unit')}.")

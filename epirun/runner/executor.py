@@ -3,7 +3,9 @@
 import threading
 import time
 from abc import ABC, abstractmethod
-from queue import SimpleQueue
+from collections import deque
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 
 from epirun.kernels.control import Cancel, Cancelled
 from epirun.measures.unit import Result, Unit
@@ -21,7 +23,20 @@ class Executor(ABC):
     """The bytes that one of them may use."""
 
     def __init__(self) -> None:
-        self.finished: SimpleQueue[tuple[Unit, Result | BaseException]] = SimpleQueue()
+        self.finished: deque[tuple[Unit, Result | BaseException]] = deque()
+        """A result stays here until it is stored, so that a signal at any moment loses none."""
+        self._bell: SimpleQueue[None] = SimpleQueue()
+
+    def wait(self, seconds: float) -> None:
+        """Until `finished` holds something, or for this long."""
+        deadline = time.monotonic() + seconds
+        with suppress(Empty):
+            while not (self.finished and self._bell.empty()):
+                self._bell.get(timeout=max(0.0, deadline - time.monotonic()))
+
+    def _deliver(self, unit: Unit, result: Result | BaseException) -> None:
+        self.finished.append((unit, result))
+        self._bell.put(None)
 
     @abstractmethod
     def submit(self, unit: Unit) -> None:
@@ -68,8 +83,8 @@ class Threads(Executor):
     def _work(self) -> None:
         while (unit := self._waiting.get()) and not self._cancel.is_set():
             try:
-                self.finished.put((unit, unit.run(self._cancel)))
+                self._deliver(unit, unit.run(self._cancel))
             except Cancelled:
                 return
             except BaseException as failure:
-                self.finished.put((unit, failure))
+                self._deliver(unit, failure)

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import logging
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -17,8 +16,6 @@ from epirun.store.derived import drop_derived, drop_tables
 from epirun.store.parts import Parts
 from epirun.store.record import Study, existing_record, library_versions, write_record
 from epirun.store.run import table_path
-
-log = logging.getLogger("epirun")
 
 
 def publish(
@@ -35,15 +32,11 @@ def publish(
     study = replace(old, complete=complete, stamp=stamp, versions=library_versions())
     about = study.about(planned.name)
 
-    early = planned.notices()
     said = gathered(_write_tables(planned, parts, works, about), planned.works)
-    study.notices = list(dict.fromkeys(planned.notices() + said))
+    study.notices = planned.announce(said)
     study.tables = [*planned.plan.tables, *(_write_derived(planned, about) if complete else ())]
     drop_tables(path, [name for name in old.tables if name not in study.tables])
     _enter(planned, study)
-    for notice in study.notices:
-        if notice not in early:
-            log.warning(notice)
     if complete:
         parts.pack(needed, discard=discard)
         remove_abandoned(path)

@@ -1,8 +1,8 @@
 """A study that is planned, and tied to its run folder."""
 
 import logging
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -15,7 +15,7 @@ from epirun.kernels.control import SAMPLING_VERSION
 from epirun.runner.changes import conflicts, losses, terms
 from epirun.runner.networks import Networks, RecordedNetworks
 from epirun.runner.plan import Plan
-from epirun.runner.work import Work, begin, refusals
+from epirun.runner.work import Work, begin, most_realizations, refusals
 from epirun.spec.load import load_spec
 from epirun.spec.spec import Spec
 from epirun.store.derived import drop_derived, drop_tables
@@ -33,6 +33,9 @@ class Planned:
     networks: Networks
     plan: Plan
     works: list[Work]
+    record: Study
+    """The study's entry in a new folder."""
+    _announced: set[str] = field(default_factory=set)
 
     @classmethod
     def from_spec(cls, name: str, spec: Spec, path: Path, *, shared: bool = False) -> Self:
@@ -54,15 +57,29 @@ class Planned:
             raise InputError(f'epirun {epirun.__version__} has no study "{name}"; upgrade it')
         with spec.locating():
             plan = planner(spec, networks)
-            return cls(name, spec, path, networks, plan, begin(plan.cases))
+            works = begin(plan.cases)
+        record = Study(
+            spec=spec.resolved(),
+            graphs=[network.record() for network in networks],
+            terms=terms(spec, plan),
+            sampling_version=SAMPLING_VERSION,
+            versions=library_versions(),
+            realizations=most_realizations(works),
+        )
+        return cls(name, spec, path, networks, plan, works, record)
 
     def restart(self) -> None:
         """Takes every task back to its first round."""
         self.works = begin(self.plan.cases)
 
-    def notices(self) -> list[str]:
-        """What is known before any work."""
-        return self.networks.notices() + refusals(self.works)
+    def announce(self, found: Sequence[str] = ()) -> list[str]:
+        """Gives the notices of the graphs, of refusals and `found`, and logs those that are new."""
+        notices = list(dict.fromkeys([*self.networks.notices(), *refusals(self.works), *found]))
+        for notice in notices:
+            if notice not in self._announced:
+                log.warning(notice)
+        self._announced.update(notices)
+        return notices
 
     def claim(self, *, overwrite: bool, shards: int | None = None) -> None:
         """Enters the study in the folder's record, unless that would lose rows."""
@@ -100,20 +117,14 @@ class Planned:
             + "Keep both with --out DIR, or replace it with --overwrite."
         )
 
-    @cached_property
-    def record(self) -> Study:
-        """The study's entry in a new folder."""
-        graphs = [network.record() for network in self.networks]
-        found = terms(self.spec, self.plan)
-        return Study(self.spec.resolved(), graphs, found, SAMPLING_VERSION, library_versions())
-
     def _carried_on(self, old: Study, new: Study) -> Study:
         if old.sampling_version != new.sampling_version:
             log.warning(f"{_resampled(self.path, old)}, so all of it is computed again")
         same = all(
             getattr(old, key) == getattr(new, key) for key in ("terms", "sampling_version")
         ) and [g["digest"] for g in old.graphs] == [g["digest"] for g in new.graphs]
-        return replace(old, terms=new.terms, complete=old.complete and same, **new.provenance())
+        asked = {"terms": new.terms, "realizations": new.realizations, **new.provenance()}
+        return replace(old, complete=old.complete and same, **asked)
 
 
 def earlier_studies(path: Path, *, overwrite: bool) -> dict[str, Study]:

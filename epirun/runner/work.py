@@ -40,9 +40,17 @@ class Work:
         """Goes through the rounds that are stored, short of the last one's reduction."""
         while self.round and not self.round.last and not self.missing(parts):
             self._advance(self.round, parts)
-            # An outcome may be as large as the results behind it, and a run has many.
-            if not self.round and sum(map(parts.size, self.ids)) > _KEPT_BYTES:
+            if not self.round and not self._small(parts):
                 self._outcome = None
+
+    def reduce_early(self, parts: Parts) -> None:
+        """Takes a finished last round to its outcome, if that can be kept until it is written."""
+        if self.round and self._small(parts):
+            self._advance(self.round, parts)
+
+    def _small(self, parts: Parts) -> bool:
+        """An outcome may be as large as the results behind it, and a run has many."""
+        return sum(map(parts.size, self.all_ids())) <= _KEPT_BYTES
 
     def all_ids(self) -> list[str]:
         return self.ids + [unit.id for unit in (self.round.units if self.round else ())]
@@ -85,6 +93,14 @@ def begin(cases: Iterable[Case]) -> list[Work]:
                 "Change `methods`, or what is asked of them."
             )
     return works
+
+
+def most_realizations(works: Sequence[Work]) -> int | None:
+    """Of tasks at their first round. None if a later round may have more."""
+    rounds = [work.round for work in works if work.round and work.case.method == "simulation"]
+    if not all(each.last for each in rounds):
+        return None
+    return max((unit.realizations.stop for each in rounds for unit in each.units), default=0)
 
 
 def refusals(works: Sequence[Work]) -> list[str]:

@@ -33,6 +33,8 @@ class Study:
     """What decides the rows, by dotted key and with defaults, to compare with a later spec."""
     sampling_version: int
     versions: dict[str, str]
+    realizations: int | None = None
+    """The most that a point has, if that is known from the start."""
     shards: int | None = None
     """Into how many the work was last cut."""
     complete: bool = False

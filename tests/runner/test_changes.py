@@ -66,6 +66,25 @@ def test_a_spec_that_keeps_every_row_carries_on(changes):
     assert tables(RUN) == tables("fresh")
 
 
+def test_the_default_number_of_realizations_can_be_raised_but_not_lowered():
+    sweep(changes={"measure": "samples"})
+    with pytest.raises(InputError, match="realizations: was 4, is now 3"):
+        sweep(changes={"measure": "samples", "realizations": 3})
+    RAN.clear()
+    sweep(changes={"measure": "samples", "realizations": 6})
+    assert [block for *_, block in RAN] == [range(4, 6)] * 6
+
+
+def test_a_budget_can_be_raised_but_not_lowered():
+    def budget(changes):
+        steady = {"precision": 0.5} | ({"max_changes": changes} if changes else {})
+        return sweep(changes={"alpha": 1, "tau": 2, "measure": {"steady": steady}})
+
+    assert all(budget(changes).complete for changes in (None, 10**9, 10**10))
+    with pytest.raises(InputError, match=r"steady\.max_changes: was 10000000000"):
+        budget(10**9)
+
+
 def test_a_run_that_is_being_extended_is_no_longer_complete(caplog):
     assert sweep().complete
     assert sweep(shard=Shard(0, 2)).complete

@@ -8,6 +8,7 @@ import pytest
 from epirun.errors import EpirunError
 from epirun.runner.execute import merge, status
 from epirun.runner.shards import Shard
+from epirun.store.parts import Parts
 from tests.runner.toys import RAN, sweep, tables, tree
 
 RUN = Path("run")
@@ -65,6 +66,20 @@ def test_damage_found_while_tables_are_written_is_mended_in_the_same_run():
     sweep(changes=changes)
     assert len(RAN) == 24
     assert tables(RUN) == before
+
+
+def test_damage_found_while_other_units_run_is_mended_in_the_same_run(monkeypatch):
+    monkeypatch.setattr(Parts, "refresh_if_due", Parts.refresh)
+    changes = {"measure": {"phases": {"pause": 0.01}}, "alpha": 1}
+    sweep(changes=changes | {"tau": 0.5})
+    flip(next(RUN.glob("parts/*")), None)
+    # Hidden from the first look, so that it is read only once other units are under way.
+    (part,) = RUN.glob("parts/*")
+    hidden = part.rename("hidden")
+    sweep(changes=changes, workers=2, observer=lambda _: hidden.exists() and hidden.rename(part))
+    assert (RUN / "set-aside" / part.name).exists()
+    sweep("whole", changes)
+    assert tables(RUN) == tables("whole")
 
 
 def test_strays_among_the_parts_are_set_aside_but_not_by_status(foreign, caplog):

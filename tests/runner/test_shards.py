@@ -76,6 +76,16 @@ def test_a_run_can_be_cut_anew_into_other_shards():
     assert merge(RUN, "sweep").complete
 
 
+@pytest.mark.slow
+def test_a_hundred_thousand_units_end_in_a_few_files():
+    changes = {"tau": {"from": 0.1, "to": 1, "points": 2500}, "realizations": 40}
+    for number in range(2):
+        run_shard(number, 2, changes | {"measure": "samples"})
+    assert merge(RUN, "sweep").done == len(RAN) == 100_000
+    assert open_run(RUN).rows("samples") == 200_000
+    assert len(tree(RUN)) < 10
+
+
 def test_a_partial_merge_writes_whole_points_and_is_marked(caplog):
     whole = sweep("whole", MANY_SMALL).table("phases")
     run_shard(0, 2, MANY_SMALL)
