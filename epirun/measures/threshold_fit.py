@@ -45,7 +45,9 @@ def find_peak(profile: Profile) -> Finding:
     if (status := profile.shape()) != "ok":
         return Finding(status)
     first, last = profile.crest()
-    if last - first + 1 < _AMPLE_CREST:
+    if last - first < 2:
+        first, last = profile.top - 1, profile.top + 1
+    elif last - first + 1 < _AMPLE_CREST:
         first, last = first - 1, last + 1
     window = profile.between(first, last)
     if window.values.min() <= 0 or not _resolved(profile):
@@ -60,8 +62,8 @@ def fit_peak(window: Profile) -> Finding:
     place, error, fitted = _best_fit(window, degrees, _highest)
     # Readings cannot show the skew between them. On exact chains of 50 to 20,000 nodes, that
     # moves the peak by about this share of a step.
-    after = int(np.clip(np.searchsorted(logs, place), 1, count - 1))
-    step = logs[after] - logs[after - 1]
+    nearest = int(np.argmin(abs(logs - place)))
+    step = np.diff(logs[max(nearest - 1, 0) : nearest + 2]).max()
     error = math.hypot(error, step * min(0.18, 0.6 * step / np.ptp(logs)))
     width, width_se = _width(window, place)
     return Finding("ok", math.exp(place), math.exp(place) * error, width, width_se, fitted)

@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import Field
 
 from epirun.errors import OptionError
+from epirun.measures.steady_jobs import together
 from epirun.options import Count, Flag, Fraction, Options, Positive
 from epirun.spec.epidemic import Epidemic
 
@@ -29,7 +30,10 @@ class Threshold(Options):
     extrapolate: Flag = Field(default=False, exclude=True)
     """Whether to estimate τ_c of the infinite graph, from three sizes or more."""
     max_changes: Count | None = Field(default=None, exclude=True)
-    """The state changes after which a search gives up: 10¹⁰, or 10⁵ a node if that is more."""
+    """The state changes after which a search gives up: 10¹⁰, or 10⁵ a node if that is more.
+
+    In discrete time, that default is for each of the realizations that step together.
+    """
 
     def suited(self, epidemic: Epidemic) -> Self:
         """With the defaults for this model. Refuses what does not fit it."""
@@ -52,7 +56,7 @@ class Threshold(Options):
         return self.model_copy(update={"criterion": criterion, "level": level})
 
     def budget(self, epidemic: Epidemic) -> int:
-        return self.max_changes or max(10**10, 10**5 * epidemic.graph.n)
+        return self.max_changes or together(epidemic) * max(10**10, 10**5 * epidemic.graph.n)
 
     def reading_time(self, epidemic: Epidemic) -> float:
         time = self.t_max or DEFAULT_PERIODS / epidemic.delta

@@ -13,7 +13,7 @@ from epirun.measures.curve import SumCurves, mean_curves, started
 from epirun.measures.measure import Point, Rows
 from epirun.measures.outbreak import Outbreaks
 from epirun.measures.series import Floats
-from epirun.measures.steady import Steady, default_max_changes
+from epirun.measures.steady import Steady, default_max_changes, default_realizations
 from epirun.measures.steady_jobs import periodic
 from epirun.measures.tasks import add_up, blocks
 from epirun.measures.threshold_options import Threshold
@@ -48,19 +48,20 @@ class Susceptibility(Probe):
         epidemic = self.epidemic_at(tau)
         most = min(default_max_changes(epidemic), max(self.options.budget(epidemic) // 16, 1))
         # So loose a precision leaves the length to the pilot, which outlasts the correlations.
-        return self._read(Steady(precision=0.5, max_changes=most), epidemic, 2)
+        measure = Steady(precision=0.5, max_changes=most)
+        return self._read(measure, epidemic, default_realizations(epidemic))
 
     def sample(self, tau: float, scouts: Sequence[Reading], effort: int) -> Task[Reading]:
         epidemic = self.epidemic_at(tau)
-        per_prevalence = 2 * epidemic.delta * epidemic.graph.n
-        rate = per_prevalence * median(each.prevalence for each in scouts)
-        # A scout has two realizations, and keeps a third or more of each.
-        kept = median(each.changes / each.prevalence for each in scouts) / per_prevalence / 6
-        base = max(kept, _LEAST_CHANGES / rate, 128 / epidemic.delta)
-        pairs = min(math.ceil(effort * base * rate / _MOST_CHANGES), effort)
-        burn_in = math.ceil(float(f"{base / 8:.2g}"))
-        t_max = burn_in * (1 + 8 * math.ceil(effort / pairs))
-        return self._read(Steady(t_max=t_max, burn_in=burn_in), epidemic, 2 * pairs)
+        count, pace = default_realizations(epidemic), 2 * epidemic.delta * epidemic.graph.n
+        rate = count * pace * median(each.prevalence for each in scouts)
+        scouted = median(each.changes / each.prevalence for each in scouts) / (count * pace)
+        kept = max(scouted / 3, 2 * _LEAST_CHANGES / rate, 128 / epidemic.delta)
+        # One of a pair ran for hundreds of correlation times, and one of a group for a few tens.
+        burn_in = math.ceil(float(f"{kept / (8 if count == 2 else 1.5):.2g}"))
+        sets = min(math.ceil(effort * kept * rate / (count * _MOST_CHANGES)), effort)
+        t_max = burn_in + math.ceil(float(f"{kept * effort / sets:.2g}"))
+        return self._read(Steady(t_max=t_max, burn_in=burn_in), epidemic, sets * count)
 
     def _read(self, measure: Steady, epidemic: Epidemic, realizations: int) -> Task[Reading]:
         outcome = yield from measure.simulation(Point(epidemic, self.seed, realizations))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -51,15 +52,15 @@ class Profile:
     def column(self, name: str) -> Floats:
         return np.array([getattr(each, name) for each in self.readings], dtype=np.float64)
 
-    @property
+    @cached_property
     def taus(self) -> Floats:
         return self.column("tau")
 
-    @property
+    @cached_property
     def values(self) -> Floats:
         return self.column("value")
 
-    @property
+    @cached_property
     def errors(self) -> Floats:
         """An exact value has none."""
         return np.nan_to_num(self.column("value_se"))
@@ -67,7 +68,7 @@ class Profile:
     def between(self, first: int, last: int) -> "Profile":
         return Profile(self.readings[max(first, 0) : last + 1])
 
-    @property
+    @cached_property
     def top(self) -> int:
         """The highest reading, where a wild one with a wide error does not count as high."""
         return int(np.argmax(self.values - self.errors))

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from epirun.errors import NotApplicable
 from epirun.measures.curve import started
+from epirun.measures.discrete_sides import Sides, exact_steady
 from epirun.measures.tasks import Solution
 from epirun.measures.threshold_fit import Finding
 from epirun.measures.threshold_probes import variability
@@ -73,11 +74,13 @@ class ExactThreshold(Solution):
     def solve(self, epidemic: Epidemic) -> Mapping[str, ArrayLike]:
         epidemic = _begun(epidemic, self.criterion)
         taus = np.unique(np.minimum(epidemic.tau * _SCAN, self.largest_tau)).tolist()
-        if self.criterion == "susceptibility":
+        if self.criterion == "susceptibility" and Sides.of(epidemic):
+            found = _peak(lambda tau: exact_steady(replace(epidemic, tau=tau))[1], taus)
+        elif self.criterion == "susceptibility":
             peak = exact.threshold(epidemic)
             found = Finding(peak.status, peak.tau)
         elif self.criterion == "variability":
-            found = _most_variable(epidemic, taus)
+            found = _peak(lambda tau: _variability(replace(epidemic, tau=tau)), taus)
         else:
             found = self._crossing(epidemic, taus)
         return {"tau": found.tau_c, "status": get_args(Status).index(found.status)}
@@ -111,12 +114,13 @@ def _begun(epidemic: Epidemic, criterion: str | None) -> Epidemic:
     return started(epidemic) if criterion == "variability" else epidemic
 
 
-def _most_variable(epidemic: Epidemic, taus: list[float]) -> Finding:
-    from scipy.optimize import minimize_scalar
+def _variability(epidemic: Epidemic) -> float:
+    chances = exact.final_size(epidemic).distribution
+    return variability(epidemic.tau, np.arange(len(chances), dtype=np.float64), chances).value
 
-    def value(tau: float) -> float:
-        chances = exact.final_size(replace(epidemic, tau=tau)).distribution
-        return variability(tau, np.arange(len(chances), dtype=np.float64), chances).value
+
+def _peak(value: Callable[[float], float], taus: list[float]) -> Finding:
+    from scipy.optimize import minimize_scalar
 
     profile = Profile.of(Reading(tau, value(tau), 0) for tau in taus)
     if (status := profile.shape()) != "ok":

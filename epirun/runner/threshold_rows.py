@@ -14,7 +14,7 @@ from epirun.measures.threshold_theory import ESTIMATES
 from epirun.runner.grid import Setting, table_schema
 from epirun.spec.epidemic import Epidemic
 from epirun.spec.spec import Spec
-from epirun.theory.bounds import decay_rate
+from epirun.theory.bounds import check_decay_rate
 
 ROOT = "root"
 """The criterion of a mean-field row."""
@@ -62,7 +62,8 @@ def tables(
     points: list[Rows] = [
         {name: value for name, value in each._asdict().items() if name in _POINTS}
         | {"criterion": criterion, "tau": each.tau, "x": each.tau * lambda1}
-        | {"fit": found.fitted.get(each.tau), "decay_rate": _decay(setting.epidemic(each.tau))}
+        | {"fit": found.fitted.get(each.tau)}
+        | {"decay_rate": _decay(setting.epidemic(each.tau), estimates)}
         for each in sorted(readings, key=lambda each: each.tau)
     ]
     return {"threshold": [{**row, **numbers, "changes": changes}], "threshold_points": points}
@@ -72,7 +73,7 @@ def caveats(setting: Setting, found: Finding, readings: Sequence[Reading] = ()) 
     """What the user must know of a threshold that has a number."""
     if found.status != "ok":
         return []
-    notices = [_STAR] if readings and _is_star(setting.network.graph) else []
+    notices = [_STAR] if _is_star(setting.network.graph) else []
     mixed = [each.converged for each in readings if each.tau in found.fitted]
     if 2 * sum(mixed) < len(mixed):
         notices.append(
@@ -86,9 +87,11 @@ def _is_star(graph: Graph) -> bool:
     return graph.n > 2 and graph.links == graph.n - 1 == int(np.max(graph.degrees))
 
 
-def _decay(epidemic: Epidemic) -> float | None:
+def _decay(epidemic: Epidemic, estimates: Mapping[str, float]) -> float | None:
+    """`bounds.decay_rate` below the threshold, without solving for its bound at every point."""
     try:
-        rate = decay_rate(epidemic)
+        check_decay_rate(epidemic)
     except NotApplicable:
         return None
-    return rate if rate > 0 else None
+    share = epidemic.tau / estimates["burst_bound"]
+    return epidemic.delta * (1 - share) if share < 1 else None

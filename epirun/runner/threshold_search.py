@@ -12,7 +12,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from epirun.measures.threshold_fit import Finding, fit_crossing, fit_peak
+from epirun.measures.threshold_fit import Finding, find_peak, fit_crossing, fit_peak
 from epirun.measures.threshold_probes import Probe
 from epirun.measures.threshold_profile import CREST, Profile, Reading
 from epirun.measures.unit import Result, Round, Task
@@ -25,6 +25,8 @@ _MOST_RUNGS = 20
 """A scan goes as far as 2^(20/3), or a hundred times, above and below its start."""
 _ENDEMIC = 0.25
 """No further peak is sought once this share of the nodes that take part is infected."""
+_PARTS = {2: 5, 3: 3, 4: 2}
+"""Into how many each gap is cut, while a bracket has only so many scouts."""
 _SAMPLES = 8
 _NARROWEST = 1e-6
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -67,7 +69,7 @@ class Search(ABC):
 
     @abstractmethod
     def fault(self) -> Finding | None:
-        """What the scouts show, if that is not one threshold."""
+        """What the readings show, if that is not one threshold."""
 
     @abstractmethod
     def bracket(self) -> Profile:
@@ -83,20 +85,25 @@ class Search(ABC):
     def run(self) -> Task[Finding]:
         if not (yield from self._scan()):
             return Finding("budget")
-        while not (fault := self.fault()) and len(bracket := self.bracket()) < 5:
-            logs = np.log(bracket.taus)
-            # τ_c surely lies in the bracket, which serves as the interval of two errors.
-            centre, error = math.exp((logs[0] + logs[-1]) / 2), float(np.ptp(logs)) / 4
-            if error <= self.probe.options.precision and not self.probe.options.extrapolate:
-                return Finding("ok", centre, centre * error)
-            if error < _NARROWEST:
+        while not (fault := self.fault()):
+            rough, logs = self.rough(), np.log(self.bracket().taus)
+            if self._precise(rough) and not self.probe.options.extrapolate:
+                return rough
+            if len(logs) not in _PARTS:
+                return (yield from self._refine())
+            if np.ptp(logs) < _NARROWEST:
                 return Finding("unresolved")
             if self._spent() > self._budget():
-                return Finding("budget", centre, centre * error)
-            parts = {2: 5, 3: 3, 4: 2}[len(bracket)]
-            inner = (np.linspace(a, b, parts + 1)[1:-1] for a, b in pairwise(logs))
+                return replace(rough, status="budget")
+            inner = (np.linspace(a, b, _PARTS[len(logs)] + 1)[1:-1] for a, b in pairwise(logs))
             yield from self._scout(np.concatenate(list(inner)))
-        return fault or (yield from self._refine())
+        return fault
+
+    def rough(self) -> Finding:
+        """From the scouts. τ_c surely lies in their bracket, taken as two errors each way."""
+        logs = np.log(self.bracket().taus)
+        centre = math.exp((logs[0] + logs[-1]) / 2)
+        return Finding("ok", centre, centre * float(np.ptp(logs)) / 4)
 
     def _scan(self) -> Task[bool]:
         """Whether it ended within the budget."""
@@ -116,7 +123,7 @@ class Search(ABC):
 
     def _refine(self) -> Task[Finding]:
         """Each round is as long as all before it, at values of τ between theirs."""
-        scouts, found = self.bracket().readings[1:-1], Finding("budget")
+        scouts, found = self.bracket().readings[1:-1], self.rough()
         cost = _SAMPLES * float(np.median([each.changes for each in scouts])) / 3
         number = 0
         while self._spent() + cost <= self._budget():
@@ -129,11 +136,16 @@ class Search(ABC):
             new = yield from side_by_side([self.probe.sample(t, scouts, effort) for t in taus])
             self.samples += new
             cost, number = sum(each.changes for each in self.samples), number + 1
+            if fault := self.fault():
+                return fault
             found = self._fitted()
             mixed = 2 * sum(each.converged for each in new) >= len(new)
-            if mixed and found.tau_c_se <= self.probe.options.precision * found.tau_c:
+            if mixed and self._precise(found):
                 return found
         return replace(found, status="budget")
+
+    def _precise(self, found: Finding) -> bool:
+        return found.tau_c_se <= self.probe.options.precision * found.tau_c
 
     def _fitted(self) -> Finding:
         low, high = self.window()
@@ -175,8 +187,13 @@ class PeakSearch(Search):
         return first == 0 or not left, not passed
 
     def fault(self) -> Finding | None:
-        status = Profile.of(self.scouts).shape()
+        status = Profile.of(self.scouts + self.samples).shape()
         return None if status == "ok" else Finding(status)
+
+    def rough(self) -> Finding:
+        found = find_peak(Profile.of(self.scouts))
+        mixed = all(each.converged for each in self.scouts if each.tau in found.fitted)
+        return found if found.status == "ok" and mixed else super().rough()
 
     def bracket(self) -> Profile:
         profile = Profile.of(self.scouts)

@@ -90,7 +90,7 @@ def _limits(table: "DataFrame") -> Iterator[dict[str, Any]]:
 def _limit(rows: "DataFrame") -> tuple[float, float, str]:
     """A peak's shift and its width shrink as one power of N, so τ_c(N) = τ_c + a·width(N).
 
-    The error includes the change that leaving out the smallest size would make.
+    The error includes the change that a term in width² would make.
     """
     sizes = [size for _, size in rows.groupby("n")]
     (taus, errors), (widths, width_errors) = (
@@ -100,7 +100,7 @@ def _limit(rows: "DataFrame") -> tuple[float, float, str]:
     # The widths' errors count through the slope.
     errors = np.hypot(errors, _line(widths, taus, errors)[0][1] * width_errors)
     (limit, _), (error, _), misfit = _line(widths, taus, errors)
-    shift = _line(widths[1:], taus[1:], errors[1:])[0][0] - limit
+    shift = np.polyfit(widths, taus, 2, w=1 / errors)[-1] - limit
     if widths[-1] > 0.8 * widths[0] or abs(limit - taus[-1]) > _MOST_REACH * taus[-1]:
         return math.nan, math.nan, "no_limit"
     return limit, math.hypot(error * math.sqrt(max(misfit, 1)), shift), "ok"
