@@ -14,7 +14,7 @@ from epirun.spec.epidemic import Epidemic
 
 _STEPS = 1024
 """Counted at a time."""
-_STEP_VISITS = 16
+_STEP_VISITS = 64
 """What a step costs however few are infected."""
 _VISITS_A_CHANGE = 4
 

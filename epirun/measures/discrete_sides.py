@@ -87,6 +87,9 @@ class Sides:
 def start(epidemic: Epidemic, sides: Sides | None, share: float) -> Initial:
     """The epidemic's own start or else this share, on one side only where there are two."""
     initial = epidemic.initial
+    if epidemic.tau == 0 and cured_at_once(epidemic):
+        # Every step is undone. The least τ above 0 would wear any start down to one node.
+        initial, share = None, 0
     if sides and len(sides.pool):
         if initial:
             share = initial.count / (

@@ -20,7 +20,9 @@ _UNIT = 1e-3
 # For a whole group in discrete time: a node and an arc in one step, and a start.
 _NODE_STEP = 1e-8
 _ARC_STEP = 8e-9
-_GROUP = 1e-4
+_GROUP = 2e-4
+# An outbreak lasts about this many illnesses, so a node is seldom infected in two at one step.
+_OUTBREAK_ILLNESSES = 10
 # Beyond this many arcs a graph leaves the cache, and all of it costs twice as much.
 _CACHED_ARCS = 1e6
 
@@ -76,6 +78,8 @@ class Forecast:
         """A group pays once for a node, in however many of its realizations that is infected."""
         graph = self.epidemic.graph
         groups, density = math.ceil(realizations / GROUP), min(most_infected / graph.n, 1)
+        if self.epidemic.model == "sir":
+            density /= _OUTBREAK_ILLNESSES
         covered = 1 - (1 - density) ** min(realizations, GROUP)
         degree = covered * len(graph.targets) / graph.n + (1 - covered) * self._degree
         visit = (_NODE_STEP + _ARC_STEP * degree) * (2 if len(graph.targets) > _CACHED_ARCS else 1)

@@ -224,4 +224,4 @@ def _rebatch(pair: np.ndarray) -> np.ndarray:
     """The pair's mean in `BATCHES` equal stretches, each scaled to one of the old batches."""
     totals = np.append(0, pair.mean(axis=0).cumsum())
     edges = np.linspace(0, pair.shape[1], BATCHES + 1)
-    return np.diff(np.interp(edges, np.arange(len(totals)), totals)) / edges[1]
+    return np.asarray(np.diff(np.interp(edges, np.arange(len(totals)), totals)) / edges[1])

@@ -95,6 +95,13 @@ def test_all_infected_is_no_start_where_all_are_cured_and_none_can_be_infected()
     assert "set initial" in outcome_of(Curve(), epidemic, 1).notices[0]
 
 
+@pytest.mark.parametrize("method", ["simulation", "exact"])
+def test_without_infection_one_node_is_left_though_every_step_is_undone(method):
+    found = steady(stepped(nx.cycle_graph(7), 0), method=method)
+    assert found.converged
+    assert found.prevalence == pytest.approx(1 / 7)
+
+
 @pytest.mark.parametrize(
     "network", [nx.cycle_graph(8), nx.star_graph(30), nx.complete_bipartite_graph(2, 5)]
 )
