@@ -11,13 +11,13 @@ from pydantic import field_validator
 from epirun.errors import OptionError
 from epirun.graphs.graph import Graph, Nodes
 from epirun.kernels.control import Block
+from epirun.kernels.lockstep import GROUP
 from epirun.kernels.next_event import NextEvent
 from epirun.kernels.outbreaks import histories
 from epirun.kernels.stepped_outbreaks import stepped_histories
 from epirun.measures.curve import started
-from epirun.measures.forecast import Forecast
 from epirun.measures.measure import Measure, Outcome, Point, Rows, Schema
-from epirun.measures.outbreak import Outbreaks
+from epirun.measures.outbreak import Outbreaks, foreseen, rough_duration
 from epirun.measures.tasks import blocks
 from epirun.measures.unit import Cost, Job, Result, Round, Task
 from epirun.options import Natural, Positive
@@ -98,14 +98,17 @@ class Histories(Job):
         return histories(NextEvent(epidemic, block, logged=True), block.realizations, t_max)
 
     def cost(self, epidemic: Epidemic, realizations: int) -> Cost:
-        forecast = Forecast.of(epidemic)
-        initial = epidemic.initial.count if epidemic.initial else 1
-        illnesses = forecast.illnesses(self.t_max or math.inf, initial)
-        cost = forecast.cost(illnesses, realizations, max(initial, forecast.infected))
+        duration = self.t_max or math.inf
+        if not epidemic.recurrent:
+            duration = min(duration, rough_duration(epidemic))
+        cases, cost = foreseen(epidemic, duration, realizations)
         # A model's name has a letter for each state that an illness passes through.
-        changes = len(set(epidemic.model)) * illnesses * realizations
-        disk = _EVENT_BYTES * changes
-        return Cost(cost.seconds + 3e-8 * changes, cost.memory + _COPIES * disk, disk)
+        changes = len(set(epidemic.model)) * cases * realizations
+        seconds, disk = cost.seconds + 3e-8 * changes, _EVENT_BYTES * changes
+        if epidemic.time == "discrete":
+            steps = duration * math.ceil(realizations / GROUP)
+            seconds += steps * (5e-5 + 3e-9 * epidemic.graph.n) + 1e-7 * changes
+        return Cost(seconds, cost.memory + _COPIES * disk, disk)
 
 
 def _rows(spans: Sequence[range], results: Sequence[Result], graph: Graph) -> Iterator[Rows]:

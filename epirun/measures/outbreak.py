@@ -101,12 +101,24 @@ class Outbreaks(Job):
         return result
 
     def cost(self, epidemic: Epidemic, realizations: int) -> Cost:
-        forecast = Forecast.of(epidemic)
-        initial = epidemic.initial.count if epidemic.initial else 1
-        illnesses = forecast.illnesses(math.inf, initial)
-        cost = forecast.cost(illnesses, realizations, max(initial, forecast.infected))
+        _, cost = foreseen(epidemic, rough_duration(epidemic), realizations)
         rows = _ROW_BYTES * realizations
         return Cost(cost.seconds, cost.memory + rows, rows)
+
+
+def rough_duration(epidemic: Epidemic) -> float:
+    """Of a large outbreak on a small world, which ends with the slowest of n waits."""
+    rate = epidemic.beta if epidemic.model == "si" else epidemic.delta
+    return (1 + math.log(epidemic.graph.n)) * (1 + 1 / (rate or 1))
+
+
+def foreseen(epidemic: Epidemic, duration: float, realizations: int) -> tuple[float, Cost]:
+    """The cases in one realization, and the cost of simulating these many."""
+    forecast = Forecast.of(epidemic)
+    initial = epidemic.initial.count if epidemic.initial else 1
+    illnesses = forecast.illnesses(duration, initial)
+    cost = forecast.cost(illnesses, realizations, max(initial, forecast.infected))
+    return illnesses if epidemic.recurrent else min(illnesses, epidemic.graph.n), cost
 
 
 def _plain_spans(spans: Floats, order: float, block: Block) -> Floats:

@@ -84,9 +84,12 @@ class Peak(Measure):
         row = {name: found[name] for name in self.schemas(epidemic)[self.name] if name in found}
         time, t_max = row["peak_time"], self._t_max(epidemic)
         notices = []
-        if time >= t_max * (1 - 1e-9) and epidemic.model != "si":
-            notices.append("the curve is highest at t_max, so its peak may come later; raise t_max")
-        elif row.get("peak_time_se", 0) > max(time / 4, t_max / 100):
+        if (
+            time + Ladder.suiting(epidemic, t_max).period >= t_max * (1 - 1e-9)
+            and epidemic.model != "si"
+        ):
+            notices.append("the curve is highest at its end, so it may peak later; raise t_max")
+        elif row.get("peak_time_se", 0) > max(time / 6, t_max / 100):
             notices.append(
                 "the curve's top is level to within its noise, so peak_time says little; "
                 "raise realizations, unless the curve ends in a plateau"
@@ -101,6 +104,10 @@ class SumGroups(SumCurves):
     """Also `group_infected`, a row for each of some runs of realizations, and `group_sizes`."""
 
     name = "peak"
+
+    @property
+    def stream(self) -> str:
+        return SumCurves(self.times).stream
 
     def run(self, epidemic: Epidemic, block: Block) -> Result:
         realizations, count = block.realizations, min(GROUPS, len(block.realizations))

@@ -1,8 +1,7 @@
 """The highest point of a simulated mean curve, and its errors.
 
-Nothing is fitted, as the curve may have jumps, corners, several maxima or its top at an end. The
-curve's noise is drawn again from how independent groups of realizations differ (a multiplier
-bootstrap), and the errors are read from how its highest point then moves.
+Nothing is fitted, as the curve may have jumps, corners, several maxima or its top at an end. Groups
+of realizations are resampled, and the errors are read from how the highest point then moves.
 """
 
 import math
@@ -79,11 +78,12 @@ def summit(
     mean = totals.sum(axis=0) / sizes.sum()
     if len(sizes) < 2:
         return Summit(int(np.argmax(mean)), math.nan, float(mean.max()), math.nan)
-    resampled = mean + _noise(totals - sizes[:, None] * mean, sizes)
+    resampled = _resampled(totals, sizes)
     places = np.sort(np.argmax(resampled, axis=1))
     place = int(places[len(places) // 2])
-    # Noise raises a maximum. The bootstrap sees only part of that, so it is an error as well.
-    bias = float(resampled.max(axis=1).mean() - mean.max())
+    # Noise raises a maximum. On a level top, resampling raises the noise by the factor √2, so it
+    # sees √2 − 1 of that bias and misses √2 times what it sees.
+    bias = float(np.mean(resampled.max(axis=1) - resampled[:, np.argmax(mean)]))
     values = times.values
     spread = math.sqrt(np.mean((values[places] - values[place]) ** 2))
     time_slack, height_slack = _slack(epidemic, times, mean, place)
@@ -91,17 +91,16 @@ def summit(
         place,
         math.hypot(spread, time_slack),
         max(float(mean.max()) - bias, float(mean[0])),
-        math.hypot(errors[place], bias, height_slack),
+        math.hypot(errors[place], math.sqrt(2) * bias, height_slack),
     )
 
 
-def _noise(residuals: Floats, sizes: Floats) -> Floats:
-    """Curves with the covariance of the mean's error, in opposite pairs so that they sum to 0."""
-    shares = sizes / sizes.sum()
-    draws = np.random.default_rng(0).standard_normal((_RESAMPLES // 2, len(sizes)))
-    # Not BLAS, whose sums depend on the machine.
-    half = np.einsum("rg,gt->rt", draws / (sizes.sum() * np.sqrt(1 - shares)), residuals)
-    return np.concatenate((half, -half))
+def _resampled(totals: Floats, sizes: Floats) -> Floats:
+    """Mean curves, each of one group fewer than there are, which makes their variance unbiased."""
+    groups = len(sizes)
+    picks = np.random.default_rng(0).multinomial(groups - 1, [1 / groups] * groups, _RESAMPLES)
+    # These are sums of whole numbers, so no order of adding can change them.
+    return np.asarray(picks @ totals / (picks @ sizes)[:, None])
 
 
 def _slack(epidemic: Epidemic, times: Times, mean: Floats, place: int) -> tuple[float, float]:

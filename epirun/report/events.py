@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from pandas import DataFrame
+from pandas import DataFrame, notna
 
 from epirun.report.long_tables import by_place
 from epirun.report.summary import Summary
-from epirun.report.words import groups, number, time_unit, varying
+from epirun.report.words import groups, number, strength, time_unit, varying
 from epirun.store.run import Run
 
 if TYPE_CHECKING:
@@ -27,17 +27,17 @@ class _Case:
 
 
 def figures(run: Run) -> Iterator[tuple[str, "Figure"]]:
-    """Who infected whom, in the longest of the first realizations of the first place."""
+    """Who infected whom, in the longest of the realizations that come first at each place."""
     from matplotlib.lines import Line2D
 
     from epirun.report import style
 
-    place, pieces = next(by_place(run, "events", ["realization", "t", "node", "state", "source"]))
-    rows = next(pieces)
-    rows = rows[rows["realization"] == rows["realization"].mode()[0]]
+    places = by_place(run, "events", ["realization", "t", "node", "state", "source"])
+    rows = max((_longest(next(pieces)) for _, pieces in places), key=len)
+    place = rows.iloc[0]
     cases, end = _cases(rows)
-    name = next(groups(rows, [key for key in ("alpha", "tau", "x") if place.get(key)]))[0]
-    title = f"{place['graph']}\n{name}, realization {rows['realization'].iloc[0]}"
+    name, _ = next(groups(rows, [key for key in ("alpha", strength(run)) if notna(place[key])]))
+    title = f"{place['graph']}\n{name}, realization {place['realization']}"
     cut = f", the first {_MOST_CASES}" if len(cases) == _MOST_CASES else ""
     figure, (panel,) = style.panels([title], f"time t ({time_unit(run, rows)})", f"cases{cut}")
 
@@ -57,6 +57,10 @@ def figures(run: Run) -> Iterator[tuple[str, "Figure"]]:
     entries = {names[state]: Line2D([], [], color=colours[state], lw=3) for state in states}
     style.legend(figure, entries | {"infection": Line2D([], [], **style.GUIDE)})
     yield "events", figure
+
+
+def _longest(rows: DataFrame) -> DataFrame:
+    return rows[rows["realization"] == rows["realization"].mode()[0]]
 
 
 def _cases(rows: DataFrame) -> tuple[list[_Case], float]:

@@ -34,7 +34,7 @@ def figures(run: Run) -> Iterator[tuple[str, "Figure"]]:
     if tails:
         table = concat(tails)
         labels = {"x_label": "nodes ever infected, s", "y_label": "P(final size ≥ s)"}
-        places, wide = varying(run, table), bool(table["s"].max() > 30)
+        places, wide = varying(run, table), bool(table["s"].max() > 30 * table["s"].min())
         figure = line_figure(table, "s", "share", places, log_x=wide, log_y=wide, **labels)
         yield "final_size_distribution", figure
     means, x = _means(run, ["final_size"]), strength(run)
