@@ -29,6 +29,8 @@ STARTS = (0.1, 1.0)
 _SETTLED_INEFFICIENCY = 3
 _SETTLED_AMONG_MANY = 5
 _LEAST_PILOT_CHANGES = 20_000
+# A pilot that is much shorter than this share of the run misjudges the error too often.
+_RUN_TO_PILOT = 10
 _CROSSING_CHANGES = 100_000
 _CROSSING_GAP = 1e-4
 
@@ -47,14 +49,14 @@ def together(epidemic: Epidemic) -> int:
     return GROUP if epidemic.time == "discrete" else 1
 
 
-def walk_of(epidemic: Epidemic, block: Block, realization: int) -> Walk:
-    """In discrete time, of the block's group that begins with this realization."""
+def walk_of(epidemic: Epidemic, block: Block, realization: int, length: float) -> Walk:
+    """For batches of this length or more; in discrete time, of the group that begins here."""
     if epidemic.time == "discrete":
         group = groups(range(realization, min(realization + GROUP, block.realizations.stop)))[0]
         return GroupWalk(epidemic, block, group, STARTS)
     initial = epidemic.initial or epidemic.share(STARTS[realization % 2])
     process = process_for(replace(epidemic, initial=initial), block)
-    process.begin(realization)
+    process.begin(realization, length)
     return partial(run_batches, process, periodic=periodic(epidemic))
 
 
@@ -93,22 +95,26 @@ class ToPrecision(SteadyJob):
     max_changes: int
 
     def follow(self, epidemic: Epidemic, block: Block, realization: int) -> Result:
-        walk, length = walk_of(epidemic, block, realization), _first_length(epidemic)
+        length = _first_length(epidemic)
+        walk = walk_of(epidemic, block, realization, length)
         left_out = [walk(BATCHES // 2, length)]
         while True:
             left_out.append(pilot := walk(BATCHES, length))
             changes, effort = pilot["changes"].sum(), _effort(pilot)
             used = sum(map(_effort, left_out))
             settled = changes >= _LEAST_PILOT_CHANGES and _settled(pilot["mean"])
-            if settled or used + 6 * effort > self.max_changes:
-                break
-            length *= 2 if 4 * changes >= _LEAST_PILOT_CHANGES else 8
+            # In lengths of this pilot.
+            affordable = max(1, math.floor((self.max_changes - used) / max(effort, 1)))
+            wanted = min(self._wanted(pilot["mean"]), affordable) if settled else affordable
+            if affordable < 6 or (settled and wanted < 2 * _RUN_TO_PILOT):
+                return _with_spent(walk(BATCHES, length * wanted), left_out)
+            if settled:
+                length *= wanted // _RUN_TO_PILOT
+            else:
+                length *= 2 if 4 * changes >= _LEAST_PILOT_CHANGES else 8
 
-        error = _pilot_error(pilot["mean"]) / pilot["mean"].mean()
-        affordable = max(1, (self.max_changes - used) / max(effort, 1))
-        wanted = max(2, (error / self.precision) ** 2) if settled else affordable
-        kept = walk(BATCHES, length * math.floor(min(math.ceil(wanted), affordable)))
-        return _with_spent(kept, left_out)
+    def _wanted(self, means: Floats) -> int:
+        return max(2, math.ceil((_pilot_error(means) / means.mean() / self.precision) ** 2))
 
     def illnesses(self, forecast: Forecast) -> float:
         # The relative variance of I is about n / I² near the threshold, and less on either side.
@@ -130,7 +136,7 @@ class ForTime(SteadyJob):
     t_max: float
 
     def follow(self, epidemic: Epidemic, block: Block, realization: int) -> Result:
-        walk, span = walk_of(epidemic, block, realization), self.t_max - self.burn_in
+        span = self.t_max - self.burn_in
         burn_in, count, length = self.burn_in, BATCHES, span / BATCHES
         if epidemic.time == "discrete":
             # The steps that fill no whole batch join the burn-in.
@@ -140,6 +146,7 @@ class ForTime(SteadyJob):
         elif periodic(epidemic) and (periods := math.floor(span * epidemic.beta + 1e-9)) >= 4:
             each = math.ceil(periods / BATCHES)
             count, length = periods // each, each / epidemic.beta
+        walk = walk_of(epidemic, block, realization, length)
         left_out = [walk(1, burn_in)] if burn_in else []
         return _with_spent(walk(count, length), left_out)
 
@@ -158,11 +165,11 @@ class UntilCrossing(SteadyJob):
     max_changes: int
 
     def follow(self, epidemic: Epidemic, block: Block, realization: int) -> Result:
-        walks = [walk_of(epidemic, block, 2 * realization + start) for start in (0, 1)]
         changes_per_time = 2 * Forecast.of(epidemic).infected * epidemic.delta
         length = float(f"{_CROSSING_CHANGES / changes_per_time / (8 * BATCHES):.1g}")
         if periodic(epidemic) and epidemic.tau > 0.02:
             length = max(length, 1 / epidemic.beta)
+        walks = [walk_of(epidemic, block, 2 * realization + start, length) for start in (0, 1)]
         chunks: list[Result] = []
         sums, changes = np.zeros((2, 1)), np.zeros((2, 1))
         while True:

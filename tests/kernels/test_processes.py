@@ -154,3 +154,16 @@ def test_an_endless_run_lets_other_threads_work_and_stops_when_cancelled(kernel)
 def test_more_first_cases_than_nodes_are_refused():
     with pytest.raises(ValueError, match="9 of 8"):
         Gillespie(Epidemic(K8, 1.0, initial=Initial(9)), block(1))
+
+
+@pytest.mark.parametrize("model", ["sis", "sir"])
+def test_a_fine_and_a_coarse_grid_see_the_same_realizations(model):
+    """On the coarse grid, curings are tallied; on the fine one, they are events."""
+    epidemic = Epidemic(KARATE, 0.6, model=model, infection=Law.of("weibull", alpha=2))
+    epidemic = replace(epidemic, initial=Initial(4))
+    fine, coarse = (
+        sum_curves(NextEvent(epidemic, block(0)), range(100), np.arange(10 * k + 1) / k)
+        for k in (256, 1)
+    )
+    assert fine.pop("changes") == coarse.pop("changes")
+    assert all(np.array_equal(fine[name][::256], coarse[name]) for name in fine)
