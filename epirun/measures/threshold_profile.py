@@ -111,8 +111,3 @@ class Profile:
         if not all(sides):
             return "edge" if any(sides) else "no_peak"
         return "ok" if len(self.peaks()) == 1 else "several_peaks"
-
-    def places(self) -> str:
-        """Of the peaks, as a clause for a notice."""
-        taus = self.taus[self.peaks()] if self.readings else ()
-        return f", near τ = {' and '.join(f'{tau:.3g}' for tau in taus)}" if len(taus) else ""

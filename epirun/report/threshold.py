@@ -83,6 +83,8 @@ def _gap(row: Any) -> str:
     gap, error = (100 * row[name] / row["tau_mean_field"] for name in ("tau_c", "tau_c_se"))
     if isna(gap) or row["method"] == "mean_field":
         return number(None)
+    if gap >= 1000:
+        return f"{number(gap / 100, 3)}-fold"
     return f"{number(gap - 100, 3) if isna(error) else with_error(gap - 100, error)} %"
 
 

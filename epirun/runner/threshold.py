@@ -22,7 +22,7 @@ from epirun.measures.unit import Task
 from epirun.runner.grid import Setting, settings
 from epirun.runner.networks import Networks
 from epirun.runner.plan import Case, Plan
-from epirun.runner.threshold_rows import NO_THRESHOLD, ROOT, caveats, schemas, tables
+from epirun.runner.threshold_rows import ROOT, outcome, schemas
 from epirun.runner.threshold_search import CrossingSearch, PeakSearch, Search
 from epirun.runner.threshold_trends import check_sizes, trends
 from epirun.spec.keys import STRENGTHS
@@ -61,8 +61,7 @@ class _Question:
         mean_field.check_threshold(self.setting.epidemic(0))
         estimates = yield from self._estimates(last=True)
         found = mean_field_finding(estimates["tau_mean_field"])
-        notices = () if found.status == "ok" else (f"{found.status}: {NO_THRESHOLD}",)
-        return Outcome(tables(self.setting, ROOT, estimates, found), notices)
+        return outcome(self.setting, ROOT, estimates, found, (), _advice)
 
     def exact(self) -> Task[Outcome]:
         options, epidemic = self.options, self.setting.epidemic(0)
@@ -120,26 +119,18 @@ class _Question:
     def _outcome(
         self, estimates: dict[str, float], found: Finding, readings: Sequence[Reading] = ()
     ) -> Outcome:
-        notices = caveats(self.setting, found, readings)
-        if found.status != "ok":
-            notices.append(f"{found.status}: {self._advice(found, Profile.of(readings))}")
-        rows = tables(self.setting, self.options.criterion, estimates, found, readings)
-        return Outcome(rows, tuple(notices))
+        return outcome(self.setting, self.options.criterion, estimates, found, readings, _advice)
 
-    def _advice(self, found: Finding, profile: Profile) -> str:
-        criterion = self.options.criterion
-        if found.status == "no_threshold":
-            return NO_THRESHOLD
-        if found.status == "budget":
-            reached = f" at τ_c ≈ {found.tau_c:.4g} ± {found.tau_c_se:.2g}" * (found.tau_c > 0)
-            return f"the search ran out{reached}; raise threshold.max_changes, and it goes on"
-        if found.status == "several_peaks":
-            return f"the {criterion} has several peaks{profile.places()}; hubs cause them"
-        if found.status == "unresolved":
-            return f"the {criterion} leaps, so no fit follows it; see threshold_points"
-        span = "in the range that was searched"
-        if profile.readings:
-            span = f"for τ from {profile.taus[0]:.3g} to {profile.taus[-1]:.3g}"
-        if criterion == "prevalence":
-            return f"the prevalence does not cross the level {span}; change level or t_max"
-        return f"the {criterion} has no peak {span}; the graph may be too small or too sparse"
+
+def _advice(criterion: str | None, found: Finding, profile: Profile) -> str:
+    if found.status == "budget":
+        reached = f" at τ_c ≈ {found.tau_c:.4g} ± {found.tau_c_se:.2g}" if found.tau_c > 0 else ""
+        return f"the search ran out{reached}; raise threshold.max_changes, and it goes on"
+    if found.status == "unresolved":
+        return f"the {criterion} leaps, so no fit follows it; see threshold_points"
+    span = "in the range that was searched"
+    if profile:
+        span = f"for τ from {profile.taus[0]:.3g} to {profile.taus[-1]:.3g}"
+    if criterion == "prevalence":
+        return f"the prevalence does not cross the level {span}; change level or t_max"
+    return f"the {criterion} has no peak {span}; the graph may be too small or too sparse"

@@ -1,15 +1,16 @@
 """The tables of a threshold, whether a search or a sweep gave its readings."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from epirun.errors import NotApplicable
+from epirun.graphs.components import component_sizes
 from epirun.graphs.graph import Graph
-from epirun.measures.measure import Rows, Schema
+from epirun.measures.measure import Outcome, Rows, Schema
 from epirun.measures.threshold_fit import Finding
-from epirun.measures.threshold_profile import Reading
+from epirun.measures.threshold_profile import Profile, Reading
 from epirun.measures.threshold_theory import ESTIMATES
 from epirun.runner.grid import Setting, table_schema
 from epirun.spec.epidemic import Epidemic
@@ -18,8 +19,9 @@ from epirun.theory.bounds import check_decay_rate
 
 ROOT = "root"
 """The criterion of a mean-field row."""
-NO_THRESHOLD = "no τ sustains an epidemic on this graph, even in the mean field"
-_STAR = "a star has no true threshold; its τ_c marks a crossover"
+
+Advise = Callable[[str | None, Finding, Profile], str]
+"""What to do about a criterion's curve that gave no threshold."""
 
 _THRESHOLD: Schema = {
     "criterion": str,
@@ -44,14 +46,27 @@ def schemas(spec: Spec) -> dict[str, Schema]:
     }
 
 
-def tables(
+def outcome(
     setting: Setting,
     criterion: str | None,
     estimates: Mapping[str, float],
     found: Finding,
-    readings: Sequence[Reading] = (),
+    readings: Sequence[Reading],
+    advise: Advise,
+) -> Outcome:
+    notices = list(_caveats(setting, criterion, found, readings))
+    if found.status != "ok":
+        notices.append(f"{found.status}: {_fault(criterion, found, Profile.of(readings), advise)}")
+    return Outcome(_tables(setting, criterion, estimates, found, readings), tuple(notices))
+
+
+def _tables(
+    setting: Setting,
+    criterion: str | None,
+    estimates: Mapping[str, float],
+    found: Finding,
+    readings: Sequence[Reading],
 ) -> dict[str, list[Rows]]:
-    """The rows of one threshold, without the columns that name its place."""
     lambda1 = setting.network.lambda1
     row = {"criterion": criterion, "status": found.status}
     numbers = {name: value for name, value in estimates.items() if math.isfinite(value)}
@@ -69,18 +84,33 @@ def tables(
     return {"threshold": [{**row, **numbers, "changes": changes}], "threshold_points": points}
 
 
-def caveats(setting: Setting, found: Finding, readings: Sequence[Reading] = ()) -> list[str]:
-    """What the user must know of a threshold that has a number."""
-    if found.status != "ok":
-        return []
-    notices = [_STAR] if _is_star(setting.network.graph) else []
+def _caveats(
+    setting: Setting, criterion: str | None, found: Finding, readings: Sequence[Reading]
+) -> Iterator[str]:
+    graph = setting.network.graph
+    if found.status == "ok" and _is_star(graph):
+        yield "a star has no true threshold; its τ_c marks a crossover"
     mixed = [each.converged for each in readings if each.tau in found.fitted]
-    if 2 * sum(mixed) < len(mixed):
-        notices.append(
-            "most points at the peak have not converged, so the error of τ_c is rough; run longer, "
-            "or keep the largest_component of a disconnected graph"
+    if found.status == "ok" and 2 * sum(mixed) < len(mixed):
+        yield "most points at the peak have not converged, so the error of τ_c is rough; run longer"
+    trapping = criterion == "susceptibility" and readings
+    if trapping and component_sizes(graph)[0] < setting.epidemic(0).share(1).count:
+        yield (
+            "the graph is disconnected, and a run that is trapped in a small component distorts "
+            "the peak; keep the largest_component"
         )
-    return notices
+
+
+def _fault(criterion: str | None, found: Finding, profile: Profile, advise: Advise) -> str:
+    if found.status == "no_threshold":
+        return "no τ sustains an epidemic on this graph, even in the mean field"
+    if found.status == "several_peaks":
+        places = (
+            " and ".join(f"{tau:.3g}" for tau in profile.taus[profile.peaks()]) if profile else ""
+        )
+        near = f", near τ = {places}" if places else ""
+        return f"the {criterion} has several peaks{near}; hubs and dense clusters have their own"
+    return advise(criterion, found, profile)
 
 
 def _is_star(graph: Graph) -> bool:

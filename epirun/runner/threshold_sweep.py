@@ -21,7 +21,7 @@ from epirun.measures.unit import Task
 from epirun.runner.grid import Setting, settings
 from epirun.runner.plan import Case
 from epirun.runner.study import Planned
-from epirun.runner.threshold_rows import NO_THRESHOLD, ROOT, caveats, schemas, tables
+from epirun.runner.threshold_rows import ROOT, outcome, schemas
 from epirun.runner.threshold_trends import check_sizes, trends
 from epirun.runner.work import Work, gathered, refusals
 from epirun.store.derived import keep_derived
@@ -112,11 +112,11 @@ def _estimate(
     rows: dict[str, list[Rows]] = defaultdict(list)
     said, parts = [], Parts(run.path, "threshold", tidy=False)
     for work in works:
-        if outcome := work.outcome(parts):
+        if answer := work.outcome(parts):
             leading = {"method": work.case.method, **work.case.columns}
-            for name, pieces in outcome.tables.items():
+            for name, pieces in answer.tables.items():
                 rows[name] += [{**leading, **each} for each in pieces]
-            said += [(work.case, text) for text in outcome.notices]
+            said += [(work.case, text) for text in answer.notices]
     return rows, refusals(works) + gathered(said, works)
 
 
@@ -133,18 +133,11 @@ def _answer(
     found = (
         mean_field_finding(root) if criterion == ROOT or root == math.inf else find_peak(profile)
     )
-    notices = caveats(place, found, readings)
-    if found.status != "ok":
-        notices.append(f"{found.status}: {_advice(found, criterion, profile)}")
-    return Outcome(tables(place, criterion, estimates, found, readings), tuple(notices))
+    return outcome(place, criterion, estimates, found, readings, _advice)
 
 
-def _advice(found: Finding, criterion: str, profile: Profile) -> str:
+def _advice(criterion: str | None, found: Finding, profile: Profile) -> str:
     search = "or search with `epirun threshold SPEC`"
-    if found.status == "no_threshold":
-        return NO_THRESHOLD
-    if found.status == "several_peaks":
-        return f"the {criterion} has several peaks{profile.places()}; hubs cause them"
     if found.status == "no_peak":
         return f"the {criterion} shows no peak above its noise; sweep more τ and longer, {search}"
     top, taus = profile.top, profile.taus

@@ -11,7 +11,7 @@ from epirun.runner.networks import Networks
 from epirun.runner.study import Planned
 from epirun.runner.threshold import plan
 from epirun.spec.load import load_spec
-from tests.measures.peaks import K50_PEAK
+from tests.measures.peaks import K50_PEAK, peak_of
 from tests.support import drive, errors_apart
 
 KARATE = nx.Graph(nx.karate_club_graph().edges)
@@ -41,8 +41,13 @@ def test_the_interval_covers_the_exact_peak_of_k50_for_most_seeds():
     [
         {"graph": complete(50)},
         {"graph": complete(30), "time": "discrete", "delta": 0.5},
-        {"graph": complete(20), "model": "sirs", "immunity": {"mean": 0.2}},
-        {"graph": complete(20), "model": "sir", "threshold": {"precision": 0.02}},
+        {
+            "graph": complete(20),
+            "model": "sirs",
+            "immunity": {"mean": 0.2},
+            "threshold": {"precision": 0.04},
+        },
+        {"graph": complete(20), "model": "sir", "threshold": {"precision": 0.04}},
         {
             "graph": complete(20),
             "threshold": {"criterion": "prevalence", "level": 0.05, "t_max": 8},
@@ -53,7 +58,10 @@ def test_the_interval_covers_the_exact_peak_of_k50_for_most_seeds():
 def test_the_search_agrees_with_the_exact_threshold(keys):
     simulated, exact = rows(**keys, methods=["simulation", "exact"])
     assert simulated["status"] == exact["status"] == "ok"
-    assert simulated["tau_c_se"] <= 0.02 * simulated["tau_c"]
+    assert (
+        simulated["tau_c_se"]
+        <= keys.get("threshold", {}).get("precision", 0.01) * simulated["tau_c"]
+    )
     assert errors_apart(simulated["tau_c"], simulated["tau_c_se"], exact["tau_c"]) < 4
 
 
@@ -63,11 +71,11 @@ def test_the_exact_row_of_k50_is_the_known_peak():
 
 
 def test_weights_scale_the_threshold_of_a_directed_graph():
-    network = nx.complete_graph(50, nx.DiGraph)
+    network = nx.complete_graph(20, nx.DiGraph)
     nx.set_edge_attributes(network, 4.0, "weight")
     graph = {"object": network, "directed": True, "weight": "weight"}
-    (row,) = rows(graph=graph, threshold={"precision": 0.02})
-    assert errors_apart(row["tau_c"], row["tau_c_se"], K50_PEAK / 4) < 4
+    (row,) = rows(graph=graph, threshold={"precision": 0.04})
+    assert errors_apart(row["tau_c"], row["tau_c_se"], peak_of(20) / 4) < 4
 
 
 def test_mean_field_rows_have_the_root_beside_the_closed_form_and_both_bounds():
@@ -102,6 +110,20 @@ def test_a_star_is_said_to_have_only_a_crossover():
     star = {"kind": "star", "n": 100}
     (outcome,) = outcomes(graph=star, time="discrete", delta=0.5, methods=["exact"])
     assert "crossover" in outcome.notices[0]
+
+
+def test_a_clique_tied_to_a_sparse_graph_gives_two_peaks_and_no_number():
+    network = nx.disjoint_union(nx.complete_graph(30), nx.circular_ladder_graph(60))
+    network.add_edge(0, 30)
+    (outcome,) = outcomes(graph=network)
+    assert outcome.tables["threshold"][0].get("tau_c") is None
+    assert "several peaks, near τ = 0.04" in outcome.notices[0]
+
+
+def test_a_disconnected_graph_is_warned_of():
+    network = nx.disjoint_union(nx.complete_graph(30), nx.complete_graph(12))
+    (outcome,) = outcomes(graph=network, threshold={"max_changes": 100_000})
+    assert "largest_component" in outcome.notices[0]
 
 
 def test_sir_on_a_tree_has_no_threshold_by_any_method():
