@@ -1,0 +1,1 @@
+"""Reproduces published results: `python -m validation`."""
