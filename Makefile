@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
 COMPILED := $(shell find epirun -name '*.pyx' -o -name '*.pxd' -o -name '*.h') setup.py pyproject.toml
 
-.PHONY: demo test lint sanitize bench clean
+.PHONY: demo test lint sanitize bench papers clean
 
 demo: $(VENV)/installed
 	$(BIN)/epirun sweep configs/er_weibull.yaml
@@ -34,6 +34,9 @@ sanitize: $(VENV)/installed-dev
 
 bench: $(VENV)/installed
 	$(BIN)/python -m benchmarks $(ARGS)
+
+papers: $(VENV)/installed
+	$(BIN)/python -m validation $(ARGS)
 
 clean:
 	rm -rf build dist *.egg-info $(VENV)

@@ -97,10 +97,10 @@ cdef class NextEvent(Process):
         if self.weights is not None:
             return
         if self.intervals.family in (FIXED, EMPIRICAL):
-            self.shortest_interval = self.intervals.scale * (1 if law.times is None else law.times[0])
-        self.skips = (
-            self.intervals.family in (EXPONENTIAL, WEIBULL) and self.has_curing and self.rates is None
-        )
+            shortest = 1 if law.times is None else law.times[0]
+            self.shortest_interval = self.intervals.scale * shortest
+        if self.intervals.family in (EXPONENTIAL, WEIBULL):
+            self.skips = self.has_curing and self.rates is None
 
     cdef void sample_every(self, double interval) noexcept nogil:
         cdef bint simple = self.has_curing and not (self.has_latency or self.has_waning)
@@ -292,7 +292,7 @@ cdef class NextEvent(Process):
     cdef inline double draw_period(self, int32_t node, double* gap) noexcept nogil:
         """How long the node is infectious; with `skips`, also the gap that goes with that."""
         cdef Variates* periods = &self.periods
-        cdef double alpha = self.intervals.alpha
+        cdef double alpha = self.intervals.alpha, log_scale = self.intervals.log_scale
 
         if not self.skips:
             if not self.has_curing:
@@ -301,7 +301,7 @@ cdef class NextEvent(Process):
         if periods.left == 0:
             refill(periods)
             self.stream.loops.logs(periods.values, self.gaps, periods.left)
-            self.stream.loops.exps(self.gaps, periods.left, -alpha, alpha * self.intervals.log_scale)
+            self.stream.loops.exps(self.gaps, periods.left, -alpha, alpha * log_scale)
         periods.left -= 1
         gap[0] = self.gaps[periods.left]
         return periods.values[periods.left]

@@ -152,7 +152,7 @@ class _Drawn:
         return GraphChoice(name, family, swept, content, file, partial(self._build, content))
 
     def _build(self, content: Mapping[str, object]) -> Graph:
-        rng = np.random.default_rng(int(content_hash(content), 16))
+        rng = np.random.Generator(np.random.PCG64(int(content_hash(content), 16)))
         with self.entry.reading("" if self.kind else "file"):
             return self.recipe.build(rng)
 

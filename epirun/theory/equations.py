@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from epirun.graphs.graph import Graph
-from epirun.graphs.spectrum import lambda1, on_cycles, perron
+from epirun.graphs.spectrum import lambda1, on_cycles, perron_root
 from epirun.spec.epidemic import Epidemic
 from epirun.theory.attempts import log_attempts, paces
 from epirun.theory.fixed_point import Balance
@@ -33,14 +33,14 @@ def radius(graph: Graph, values: Floats) -> float:
     if len(values) == 1 and (weight := common_weight(graph)):
         return float(values[0]) * lambda1(graph) / weight
     if graph.directed:
-        return perron(on_cycles(arc_matrix(graph, values))[0])[0]
+        return perron_root(on_cycles(arc_matrix(graph, values))[0])
     if len(values) > 1:
         sources, by_node = graph.sources, np.zeros(graph.n)
         by_node[sources] = values
         if np.array_equal(by_node[sources], values):
             # With node rates alone the matrix is similar to a symmetric one, which is far quicker.
             values = np.sqrt(values) * np.sqrt(by_node)[graph.targets]
-    return perron(arc_matrix(graph, values))[0]
+    return perron_root(arc_matrix(graph, values))
 
 
 def common_weight(graph: Graph) -> float | None:

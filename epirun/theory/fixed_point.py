@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from epirun.errors import EpirunError
 from epirun.graphs.graph import Nodes
 from epirun.graphs.matrix import Matrix
-from epirun.graphs.spectrum import on_cycles, perron
+from epirun.graphs.spectrum import on_cycles, perron_root
 from epirun.theory.tails import Floats
 
 if TYPE_CHECKING:
@@ -103,7 +103,7 @@ def _supercritical(within: "csr_array", component: Nodes) -> Mask:
     for label in remaining:
         nodes = order[ends[label] - sizes[label] : ends[label]]
         only = label == remaining[-1] and not above.any()
-        above[label] = only or perron(within[nodes][:, nodes])[0] > CRITICAL
+        above[label] = only or perron_root(within[nodes][:, nodes]) > CRITICAL
     return above
 
 
