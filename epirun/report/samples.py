@@ -26,9 +26,9 @@ def tallies(run: Run, table: str) -> Iterator[dict[str, Any]]:
 
 
 def swept(run: Run, table: DataFrame) -> str | None:
-    """The column that takes the most values, if any takes several."""
-    most = max(("n", strength(run), "alpha", "delta"), key=lambda key: table[key].nunique())
-    return most if table[most].nunique() > 1 else None
+    """The column that takes the most finite values, if any takes several."""
+    counts = table[["n", strength(run), "alpha", "delta"]].replace(np.inf, np.nan).nunique()
+    return str(counts.idxmax()) if counts.max() > 1 else None
 
 
 def against(

@@ -70,7 +70,7 @@ def _figure(
 
 def _density(panel: "Axes", tally: Tally, mu: float, sigma: float, colour: Any) -> None:
     edges = _edges(tally)
-    counts, middles = np.diff(tally.up_to(edges)), np.sqrt(edges[1:] * edges[:-1])
+    counts, middles = np.diff(tally.up_to(edges)), (edges[1:] + edges[:-1]) / 2
     kept = counts >= min(_LEAST_COUNT, counts.max())
     density = (counts / tally.runs / np.diff(edges))[kept]
     panel.plot(middles[kept], density, "o", color=colour)

@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from epirun.errors import NotApplicable, OptionError
 from epirun.kernels.control import Cancel
@@ -148,11 +149,14 @@ def test_periodic_attempts_settle_and_spread_in_whole_bursts():
 
 
 def test_a_later_wave_delays_the_stability_time():
-    path_to_clique = graph_of(nx.lollipop_graph(150, 20))
-    epidemic = Epidemic(path_to_clique, 1.0, model="si", initial=at_node(169))
-    # The clique is reached after a gamma time of shape 20, whose density falls to ε at 30.4.
-    found = summary_of(SpreadingTime(precision=0.03), epidemic, 1)
-    assert errors_apart(found.stability_time, found.stability_time_se, 30.4) < 4
+    path_to_clique = graph_of(nx.lollipop_graph(40, 20))
+    epidemic = Epidemic(path_to_clique, 1.0, model="si", initial=at_node(59))
+    # One node falls in a unit of time, which is slower than ε, until the clique is reached after
+    # 20 steps. Its other 39 nodes follow about ln(39)/40 later.
+    times, arrival = np.arange(0, 50, 0.01), stats.gamma(20)
+    slopes = (arrival.sf(times) + 39 * arrival.pdf(times - np.log(39) / 40)) / 60
+    found = summary_of(SpreadingTime(epsilon=0.03, precision=0.02), epidemic, 1)
+    assert errors_apart(found.stability_time, found.stability_time_se, times[slopes > 0.03][-1]) < 4
 
 
 @pytest.mark.parametrize(

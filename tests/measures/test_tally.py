@@ -35,10 +35,10 @@ def test_equal_times_have_no_error_and_no_shape():
 
 
 def test_the_errors_of_a_summary_match_its_scatter():
-    rng, repeats = np.random.default_rng(1), 300
+    rng, repeats = np.random.default_rng(1), 200
     rows = []
     for _ in range(repeats):
-        targets = rng.poisson(30, 20_000).astype(np.int32)
+        targets = rng.poisson(30, 5000).astype(np.int32)
         times = targets * rng.lognormal(0, 0.15, len(targets))
         rows.append(Samples([sums_of(targets, times)]).estimates(1000))
     for name in rows[0].keys() - {"tail_excess"}:

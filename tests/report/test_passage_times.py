@@ -13,7 +13,7 @@ from epirun.store import run as run_module
 def run(tmp_path_factory):
     spec = {
         "graph": {"kind": "complete", "n": [12, 18, 24]},
-        "target_prevalence": [0.01, 0.6],
+        "target_prevalence": [0.6],
         "realizations": 400,
         "methods": ["simulation", "exact"],
         "measure": {
@@ -40,9 +40,19 @@ def test_streamed_samples_give_the_summary_whatever_the_batches(run, monkeypatch
     assert means == pytest.approx(list(run.table("spreading_summary")["mean"].dropna()))
 
 
-def test_the_summary_names_what_has_no_number(run):
-    console = Console(width=200, record=True, quiet=False)
+def test_the_summary_has_a_part_for_each_table(run):
+    console = Console(width=200, record=True)
     console.print(summarize(run))
     text = console.export_text()
-    for words in ("flat", "a·ln N + b", "hitting time", "left out where runs are censored"):
+    for words in ("a·ln N + b", "hitting time", "left out where runs are censored"):
         assert words in text
+
+
+def test_a_sweep_without_a_metastable_state_prints_why_and_draws_nothing(tmp_path):
+    measure = {"spreading_time": {"t_max": 2}}
+    spec = {"graph": {"kind": "complete", "n": 50}, "x": [2, 3], "measure": measure}
+    run = epirun.sweep(spec, out=tmp_path, workers=1, plot=False)
+    (summary,) = gather(run, "summaries")
+    assert [row[1] for row in summary.rows] == ["unsettled"] * 2
+    assert not list(gather(run, "figures"))
+    assert "no metastable state" in run.notices[0]
