@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from pandas import concat
 
 from epirun.report.summary import Summary
-from epirun.report.words import number, time_unit, varying, with_error
+from epirun.report.words import measured, number, time_unit, varying
 from epirun.store.run import Run
 
 if TYPE_CHECKING:
@@ -48,9 +48,7 @@ def figures(run: Run) -> Iterator[tuple[str, "Figure"]]:
 def summaries(run: Run) -> Iterator[Summary]:
     table = run.table("curve")
     ends = table.drop_duplicates(["method", "graph", "alpha", "delta", "tau"], keep="last")
-    cells = {
-        "t": lambda row: number(row["t"]),
-        "prevalence": lambda row: with_error(row["prevalence"], row["prevalence_se"]),
-        "survival": lambda row: with_error(row["survival"], row["survival_se"]),
-    }
+    cells = {"t": lambda row: number(row["t"], 6), "prevalence": measured("prevalence")}
+    if ends["survival"].notna().any():
+        cells["survival"] = measured("survival")
     yield Summary.of("End of the curve", ends, varying(run, table), cells)

@@ -1,6 +1,5 @@
 """The common figure: one column against another, with a line for each place and method."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,12 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator, NullLocator
 from pandas import DataFrame
 
 from epirun.report import style
-from epirun.report.words import groups
+from epirun.report.words import METHODS, groups, number, shared
 
-_MOST_MARKERS = 80
+_MOST_MARKERS = 60
+_MOST_OWN_TICKS = 8
+_UNCONVERGED: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 4.5, "mfc": "white"}
 
 
 def line_figure(
@@ -30,45 +32,117 @@ def line_figure(
 ) -> Figure:
     """The last of `places` sets the colour, and the others the panel.
 
-    A column `y`_se gives 95 % bands. Unless `log_x` says, an axis that spans decades is logarithmic.
+    A column `y`_se gives 95 % bands, and `converged` makes hollow the points that are not. Unless
+    `log_x` says, an axis that spans decades is logarithmic.
     """
-    table = table[table[y].notna()]
+    heading = shared(table, but=[x, *places])
+    table = table[np.isfinite(table[y].astype(float)) & table[x].notna()]
+    if table.empty:
+        figure, (panel,) = style.panels([""], x_label, y_label, heading)
+        panel.text(0.5, 0.5, "no values", ha="center", color=style.GREY)
+        return figure
     sections = list(groups(table, places[:-1]))
-    graph = str(table["graph"].iloc[0]) if table["graph"].nunique() == 1 else ""
-    titles = ["\n".join(filter(None, (graph, name))) for name, _ in sections]
-    figure, axes = style.panels(titles, x_label, y_label)
-    names = [name for name, _ in groups(table, places[-1:])]
-    colours = dict(zip(names, style.colours(len(names)), strict=True)) if places else {}
-    if log_x is None:
-        log_x = _log_spaced(np.unique(table[x]))
-
+    figure, axes = style.panels([name for name, _ in sections], x_label, y_label, heading)
+    names = [name for name, _ in groups(table, places[-1:])] if places else []
+    colours = dict(zip(names, style.colours(len(names)), strict=True))
+    axis = _Axis(table[x], log_x)
+    drawing = _Drawing(table, axis, y, places)
     for panel, (_, section) in zip(axes, sections, strict=False):
-        panel.set(xscale="log" if log_x else "linear", yscale="log" if log_y else "linear")
+        panel.set(xscale="log" if axis.log else "linear", yscale="log" if log_y else "linear")
         for name, place in groups(section, places[-1:]):
             for method, rows in place.groupby("method", sort=False, observed=True):
-                look = style.LOOKS[method] | ({"color": colours[name]} if colours else {})
-                _line(panel, rows.sort_values(x), x, y, look)
+                drawing.line(panel, rows, method, colours.get(name))
+        axis.tick(panel)
 
-    shown = list(colours)[:: math.ceil(len(colours) / style.MOST_LEGEND_ENTRIES) or 1]
+    spread = np.linspace(0, len(names) - 1, min(len(names), style.MOST_LEGEND_ENTRIES))
+    shown = [names[round(index)] for index in spread]
     entries: dict[str, Any] = {name: Line2D([], [], color=colours[name], lw=3) for name in shown}
-    entries |= style.method_entries(list(table["method"].unique()), coloured=bool(colours))
-    if f"{y}_se" in table and table[f"{y}_se"].notna().any():
-        entries["95 % interval"] = Patch(color="0.25", alpha=0.25, linewidth=0)
-    style.legend(figure, entries)
+    title = f"{len(shown)} of {len(names)} colours" if len(shown) < len(names) else None
+    style.legend(figure, entries | drawing.entries(), title)
     return figure
 
 
-def _line(panel: Axes, rows: DataFrame, x: str, y: str, look: dict[str, Any]) -> None:
-    sampled = look["linestyle"] == "-" and len(rows) <= _MOST_MARKERS
-    panel.plot(rows[x], rows[y], marker="o" if sampled or len(rows) == 1 else None, **look)
-    if f"{y}_se" in rows and rows[f"{y}_se"].notna().any():
-        low, high = (rows[y] + sign * style.Z95 * rows[f"{y}_se"] for sign in (-1, 1))
-        if len(rows) == 1:
-            panel.vlines(rows[x], low, high, color=look["color"], alpha=0.4)
-        else:
-            panel.fill_between(rows[x], low, high, color=look["color"], alpha=0.25, linewidth=0)
+class _Axis:
+    """The horizontal one. An infinite value, as α may have, stands to the right of the others."""
+
+    def __init__(self, column: Any, log: bool | None) -> None:
+        self.column, self.endless = column.name, bool(np.isinf(column).any())
+        self.values = values = np.unique(column[np.isfinite(column)]).astype(float)
+        self.log = len(values) > 1 and (_log_spaced(values) if log is None else log)
+        first, last = values[[0, -1]] if len(values) else (0, 0)
+        self.end = last * (last / first) ** 0.25 if self.log else last + ((last - first) / 4 or 1)
+
+    def tick(self, panel: Axes) -> None:
+        ticks = self.values
+        if not self._legible():
+            if not self.log and (ticks % 1 == 0).all():
+                panel.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5], integer=True))
+            if not self.endless:
+                return
+            ticks = panel.get_xticks()
+            ticks = ticks[(ticks >= panel.get_xlim()[0]) & (ticks <= self.values[-1])]
+        labels = [number(int(tick) if tick % 1 == 0 else tick, 3) for tick in ticks]
+        panel.set_xticks([*ticks, *[self.end] * self.endless], labels + ["∞"] * self.endless)
+        panel.xaxis.set_minor_locator(NullLocator())
+
+    def _legible(self) -> bool:
+        """Whether the values themselves make the better ticks."""
+        if len(self.values) < 2:
+            return True
+        if not (self.log or self.endless):
+            return False
+        gaps = np.diff(np.log(self.values) if self.log else self.values)
+        return bool(len(self.values) <= _MOST_OWN_TICKS and gaps.min() > gaps.sum() / 10)
 
 
 def _log_spaced(values: Any) -> bool:
     """Whether most of the ascending values would crowd the left end of a linear axis."""
-    return bool(values[0] > 0 and values[-1] > 8 * values[0] and np.median(values) < values[-1] / 3)
+    return bool(
+        values[0] > 0 and values[-1] >= 8 * values[0] and np.median(values) < values[-1] / 2.5
+    )
+
+
+class _Drawing:
+    """Draws the lines of one figure, and keeps the legend's entries for what it drew."""
+
+    def __init__(self, table: DataFrame, axis: _Axis, y: str, places: Sequence[str]) -> None:
+        self._axis, self._y = axis, y
+        self._grey = {"color": style.GREY} if places else {}
+        simulated = table[table["method"] == "simulation"]
+        self._marked = all(len(rows) <= _MOST_MARKERS for _, rows in groups(simulated, places))
+        self._methods: dict[str, dict[str, Any]] = {}
+        self._others: dict[str, Any] = {}
+
+    def entries(self) -> dict[str, Any]:
+        methods = {METHODS[name]: Line2D([], [], **look) for name, look in self._methods.items()}
+        return methods | self._others
+
+    def line(self, panel: Axes, rows: DataFrame, method: str, colour: Any) -> None:
+        look = style.LOOKS[method] | ({} if colour is None else {"color": colour})
+        rows = rows.sort_values(self._axis.column)
+        x = rows[self._axis.column].to_numpy(float)
+        rows = rows.assign(_at=np.minimum(x, self._axis.end))
+        key = self._methods.setdefault(method, look | self._grey | {"linestyle": ""})
+        # No line leads to infinity: the way there is not known.
+        for _, piece in rows.groupby(np.isinf(x)):
+            alone = len(piece) == 1
+            marks = (
+                style.MARKS[method] if alone or (method == "simulation" and self._marked) else {}
+            )
+            panel.plot(piece["_at"], piece[self._y], **look, **marks)
+            key |= marks | ({} if alone else {"linestyle": look["linestyle"]})
+            self._errors(panel, piece, look["color"])
+        if "converged" in rows and len(rough := rows[rows["converged"].eq(False)]):
+            panel.plot(rough["_at"], rough[self._y], color=look["color"], zorder=3, **_UNCONVERGED)
+            self._others["not converged"] = Line2D([], [], color=style.GREY, **_UNCONVERGED)
+
+    def _errors(self, panel: Axes, rows: DataFrame, colour: Any) -> None:
+        errors = rows.get(f"{self._y}_se")
+        if errors is None or errors.isna().all():
+            return
+        low, high = (rows[self._y] + sign * style.Z95 * errors for sign in (-1, 1))
+        if len(rows) == 1:
+            panel.vlines(rows["_at"], low, high, color=colour, alpha=0.25, linewidth=7)
+        else:
+            panel.fill_between(rows["_at"], low, high, color=colour, alpha=0.25, linewidth=0)
+        self._others["95 % interval"] = Patch(color=style.GREY, alpha=0.25, linewidth=0)

@@ -1,6 +1,7 @@
 """One look for all figures."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,14 +9,15 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
-from epirun.report.words import METHODS
+from epirun.report.words import visible
+from epirun.spec.words import printable
 
 STYLE: Any = {
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlesize": 10,
+    "axes.formatter.min_exponent": 3,
     "axes.formatter.useoffset": False,
     "font.size": 10,
     "legend.frameon": False,
@@ -24,6 +26,9 @@ STYLE: Any = {
     "pdf.fonttype": 42,
     "savefig.dpi": 150,
     "svg.hashsalt": "epirun",
+    # Whatever the user's matplotlibrc says, as `literal` guards only against this parser.
+    "text.parse_math": True,
+    "text.usetex": False,
 }
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -36,12 +41,25 @@ LOOKS: dict[str, dict[str, Any]] = {
 }
 """A method keeps its line style everywhere, and its colour where colour says nothing else."""
 
+MARKS: dict[str, dict[str, Any]] = {
+    "simulation": {"marker": "o"},
+    "mean_field": {"marker": "s", "markersize": 5, "fillstyle": "none"},
+    "exact": {"marker": "x", "markersize": 6},
+}
+
+GREY = "0.25"
+"""For a legend's entries that hold for every colour."""
+
 GUIDE: dict[str, Any] = {"color": "0.45", "linewidth": 0.9}
 """For bounds, fits and other lines that are not results."""
 
 Z95 = 1.96
 MOST_PANELS = 12
-MOST_LEGEND_ENTRIES = 14
+MOST_LEGEND_ENTRIES = 12
+_LEGEND_INCHES = 1.8
+_LEGEND_LETTERS = 34
+_LETTERS_AN_INCH = 10.5
+_MOST_LINES = 4
 
 
 def colours(count: int) -> list[Any]:
@@ -51,33 +69,52 @@ def colours(count: int) -> list[Any]:
 
 
 def literal(text: str) -> str:
-    """A user's text, which matplotlib must not read as mathematics."""
+    """A user's label, on one short line."""
+    return _without_mathematics(printable(text, _LEGEND_LETTERS))
+
+
+def _without_mathematics(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def panels(titles: Sequence[str], x_label: str, y_label: str) -> tuple[Figure, list[Axes]]:
-    """A panel for each title, or for the first `MOST_PANELS`."""
+def _wrapped(text: str, letters: float) -> str:
+    lines = (
+        line
+        for paragraph in text.split("\n")
+        for line in textwrap.wrap(
+            visible(paragraph), int(letters), max_lines=_MOST_LINES, placeholder=" …"
+        )
+    )
+    return _without_mathematics("\n".join(lines))
+
+
+def panels(
+    titles: Sequence[str], x_label: str, y_label: str, heading: str = ""
+) -> tuple[Figure, list[Axes]]:
+    """A panel for each title, or for the first `MOST_PANELS`. The `heading` holds for them all."""
     count = min(len(titles), MOST_PANELS)
     columns = count if count <= 3 else math.ceil(math.sqrt(count))
     rows = math.ceil(count / columns)
     width, height = (5.2, 3.9) if count == 1 else (3.9, 3.1)
-    figure = Figure(figsize=(width * columns + 1.8, height * rows + 0.2), layout="constrained")
+    size = width * columns + _LEGEND_INCHES, height * rows + 0.4
+    figure = Figure(figsize=size, layout="constrained")
     axes = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+    if count == 1:
+        titles, heading = [f"{heading}\n{titles[0]}"], ""
     for panel, title in zip(axes, titles, strict=False):
-        panel.set(xlabel=x_label, ylabel=y_label)
-        panel.set_title(literal(title), wrap=True)
+        panel.set(xlabel=x_label, ylabel=y_label, title=_wrapped(title, width * _LETTERS_AN_INCH))
     if count < len(titles):
-        figure.suptitle(f"The first {count} of {len(titles)} panels")
+        heading += f"\nThe first {count} of {len(titles)} panels"
+    if heading:
+        figure.suptitle(_wrapped(heading, width * columns * _LETTERS_AN_INCH), size="medium")
     return figure, axes
 
 
-def method_entries(methods: Sequence[str], *, coloured: bool) -> dict[str, Line2D]:
-    """For a legend. Where lines are `coloured` by something else, methods show in grey."""
-    grey: dict[str, Any] = {"color": "0.25"} if coloured else {}
-    return {METHODS[method]: Line2D([], [], **(LOOKS[method] | grey)) for method in methods}
-
-
-def legend(figure: Figure, entries: dict[str, Any]) -> None:
-    """Beside the panels, where it covers no data."""
-    labels = [literal(label) for label in entries]
-    figure.legend(list(entries.values()), labels, loc="outside right center")
+def legend(figure: Figure, entries: dict[str, Any], title: str | None = None) -> None:
+    """Beside the panels, where it covers no data. The figure grows to hold it."""
+    # Before 3.10, matplotlib leaves out a label that starts with an underscore.
+    labels = [" " * label.startswith("_") + _wrapped(label, _LEGEND_LETTERS) for label in entries]
+    box = figure.legend(list(entries.values()), labels, loc="outside right center", title=title)
+    wide, high = (dots / figure.dpi + 0.3 for dots in box.get_window_extent().size)
+    width, height = figure.get_size_inches()
+    figure.set_size_inches(width + max(wide - _LEGEND_INCHES, 0), max(height, high))

@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from epirun.report.views import gather
-from epirun.report.words import SYMBOLS, number
+from epirun.report.words import SYMBOLS, parameter, visible
 from epirun.store.run import Run
 
 MOST_ROWS = 30
@@ -38,10 +38,16 @@ class Summary:
         """A line for each row of `table`: its place and method, then what each cell makes of it."""
         keys = [*places, *(["method"] if table["method"].nunique() > 1 else [])]
         rows = [
-            [*(number(row[key]) for key in keys), *(cell(row) for cell in cells.values())]
+            [*(parameter(row[key]) for key in keys), *(cell(row) for cell in cells.values())]
             for row in table.to_dict("records")
         ]
         return cls(title, [*(SYMBOLS.get(key, key) for key in keys), *cells], rows, note)
+
+    def notes(self, shown: int) -> list[str]:
+        """What goes below the table, when it is cut to this many rows."""
+        hidden = len(self.rows) - shown
+        cut = f"… and {hidden:,} more rows; see `epirun show`" if hidden > 0 else ""
+        return [text for text in (cut, self.note) if text]
 
 
 def summarize(run: Run) -> RenderableType:
@@ -51,9 +57,11 @@ def summarize(run: Run) -> RenderableType:
 def printed(summary: Summary) -> RenderableType:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for name in summary.header:
-        table.add_column(Text(name), overflow="fold")
+        table.add_column(_text(name), overflow="fold")
     for row in summary.rows[:MOST_ROWS]:
-        table.add_row(*map(Text, row))
-    hidden = len(summary.rows) - MOST_ROWS
-    notes = [f"… and {hidden} more rows; see `epirun show`" if hidden > 0 else "", summary.note]
-    return Group(Text(summary.title, "bold"), table, *map(Text, filter(None, notes)), Text())
+        table.add_row(*map(_text, row))
+    return Group(_text(summary.title, "bold"), table, *map(_text, summary.notes(MOST_ROWS)), Text())
+
+
+def _text(text: str, style: str = "") -> Text:
+    return Text(visible(text), style)

@@ -1,11 +1,13 @@
 """How figures and summaries write names, places and numbers."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from numbers import Integral
 from typing import Any
 
 from pandas import DataFrame, isna
 
+from epirun.spec.words import printable
 from epirun.store.run import Run
 
 METHODS = {"simulation": "simulation", "mean_field": "mean field", "exact": "exact"}
@@ -46,26 +48,57 @@ def groups(table: DataFrame, columns: Sequence[str]) -> Iterator[tuple[str, Data
         yield ", ".join(map(_named, columns, values)), rows
 
 
+def shared(table: DataFrame, *, but: Sequence[str] = ()) -> str:
+    """The graph, and on a second line the parameters, that all rows have. A default is left out."""
+    names = [name for name in ("graph", "alpha", "delta", "tau", "x") if name not in but]
+    fixed = {
+        name: table[name].dropna().iloc[0]
+        for name in names
+        if name in table and table[name].nunique() == 1
+    }
+    graph = fixed.pop("graph", "")
+    said = (_named(name, v) for name, v in fixed.items() if v != 1 or name in ("tau", "x"))
+    return f"{graph}\n{', '.join(said)}"
+
+
+def visible(text: str) -> str:
+    """A user's text, with its control characters spelled out."""
+    return printable(text, len(text))
+
+
 def number(value: Any, digits: int = 4) -> str:
     if isna(value):
         return "–"
     if isinstance(value, str):
         return METHODS.get(value, value)
+    if isinstance(value, Integral):
+        return str(value)
     return "∞" if math.isinf(value) else f"{value:.{digits}g}"
+
+
+def parameter(value: Any) -> str:
+    """In full where it is short enough to have been typed, so that close values stay apart."""
+    typed = isinstance(value, float) and float(f"{value:.7g}") == value
+    return number(value, 7 if typed else 4)
 
 
 def with_error(value: float, error: float) -> str:
     """The error to two digits, and the value to as many places."""
     if isna(value) or isna(error) or not 0 < error < math.inf:
         return number(value, 6)
-    places = 1 - math.floor(math.log10(error))
+    places = 1 - math.floor(math.log10(float(f"{error:.2g}")))
     if not 0 <= places <= 8:
         digits = math.floor(math.log10(abs(value) or error)) + places + 1
         return f"{value:.{min(max(digits, 1), 12)}g} ± {error:.2g}"
     return f"{value:.{places}f} ± {error:.{places}f}"
 
 
+def measured(column: str) -> Callable[[Any], str]:
+    """A summary's cell: the column of a row, with its error."""
+    return lambda row: with_error(row[column], row[f"{column}_se"])
+
+
 def _named(column: str, value: Any) -> str:
-    return (
-        str(value) if isinstance(value, str) else f"{SYMBOLS.get(column, column)} = {number(value)}"
-    )
+    if isinstance(value, str):
+        return METHODS[value] if column == "method" else value
+    return f"{SYMBOLS.get(column, column)} = {parameter(value)}"
