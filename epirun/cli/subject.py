@@ -5,11 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from epirun.errors import InputError
-from epirun.spec.conform import fields
-from epirun.spec.keys import Keys
-from epirun.spec.load import load_spec
+from epirun.spec.load import load_graph_file, load_spec
 from epirun.spec.spec import Spec
-from epirun.spec.words import match
 
 _HEAD_BYTES = 2**16
 # In block YAML, or in JSON that is not a list of nodes and links.
@@ -32,19 +29,10 @@ def is_spec(path: Path) -> bool:
 
 
 def load_subject(path: Path, overrides: Sequence[str] = ()) -> Spec:
-    """A spec as it is, or the default spec on a graph file.
-
-    With a graph file, an override of a key that a spec does not have is one of its `graph`.
-    """
+    """A spec as it is, or the default spec on a graph file."""
     if is_spec(path):
         return load_spec(path, overrides)
     if not path.exists() or path.is_dir():
         fault = "is a folder" if path.is_dir() else "does not exist"
         raise InputError(f"{path} {fault}; give the path of a spec or of a graph file")
-    spec = {"name": re.sub(r"[^\w-]+", "_", path.stem)[:50], "graph": {"file": path}}
-    return load_spec(spec, [_in_full(setting) for setting in overrides])
-
-
-def _in_full(setting: str) -> str:
-    key = re.split("[.=]", setting, maxsplit=1)[0].strip()
-    return setting if match(key, fields(Keys)) or "=" not in setting else f"graph.{setting}"
+    return load_graph_file(path, overrides)

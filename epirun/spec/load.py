@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, get_args
@@ -12,7 +13,7 @@ from epirun.laws import SHAPED
 from epirun.spec.choose import choose_graphs
 from epirun.spec.conform import by_key, conform, fields, mismatch, plain
 from epirun.spec.document import read_file
-from epirun.spec.entry import Entry, from_python, json_safe
+from epirun.spec.entry import Entry, Origin, from_python, json_safe
 from epirun.spec.grid import MAX_POINTS, expand
 from epirun.spec.keys import STRENGTHS, Keys
 from epirun.spec.nodes import read_rates
@@ -21,7 +22,7 @@ from epirun.spec.process import Process
 from epirun.spec.rules import Rules
 from epirun.spec.spec import Spec, Strength
 from epirun.spec.validate import validate
-from epirun.spec.words import snake
+from epirun.spec.words import match, printable, snake
 
 _SWEEPS = {key: get_args(fields(Keys)[key])[0] for key in (*STRENGTHS, "alpha", "delta")}
 _UNSHAPED_ALPHA = {"exponential": 1.0, "fixed": math.inf}
@@ -38,13 +39,41 @@ def load_spec(
     `graphs` supplies, by name, those graphs of a resolved spec that were first given in memory.
     """
     root = _read(source, overrides)
+    return _validated(
+        root, None if isinstance(source, Mapping) else Path(source).stem, graphs or {}
+    )
+
+
+def load_graph_file(path: Path, overrides: Sequence[str] = ()) -> Spec:
+    """The default spec on a graph file. An override of a key that no spec has is the graph's."""
+    origin = Origin(printable(str(path)), (Path.cwd(),))
+    graph = _GraphWithoutSpec(
+        {"file": Entry(str(path), "file", origin, text=str(path))}, "", origin
+    )
+    root = Entry({"graph": graph}, "", origin)
+    for setting in overrides:
+        key = re.split("[.=]", setting, maxsplit=1)[0]
+        override(root if match(key, fields(Keys)) else graph, setting)
+    return _validated(root, re.sub(r"[^\w-]+", "_", path.stem)[:50], {})
+
+
+class _GraphWithoutSpec(Entry):
+    def error(self, message: str, key: str = "") -> InputError:
+        """A fault in the file names its own place, so only how it was read is left to say."""
+        if key != "file":
+            return super().error(message, key)
+        settings = [entry.origin.name for entry in self.value.values() if entry.origin.override]
+        return InputError(f"{message} (read with {' '.join(settings)})" if settings else message)
+
+
+def _validated(root: Entry, name: str | None, graphs: Mapping[str, Graph]) -> Spec:
     given = by_key(root, fields(Keys))
     if "graph" not in given:
         raise root.error('the key "graph" is missing; add one, such as graph: {kind: ring, n: 100}')
     sweeps = {key: expand(given[key], number) for key, number in _SWEEPS.items() if key in given}
     written = conform(root.without("graph", "measure", "threshold"), Keys)
-    if not isinstance(source, Mapping):
-        written.setdefault("name", Path(source).stem)
+    if name is not None:
+        written.setdefault("name", name)
     keys: Keys = validate(written, Keys, root)
     alphas, deltas = sweeps.get("alpha", (1.0,)), sweeps.get("delta", (1.0,))
     methods = (keys.methods,) if isinstance(keys.methods, str) else keys.methods
@@ -54,7 +83,7 @@ def load_spec(
     if root.given("curing.rates"):
         rates = read_rates(root.nearest(("curing", "rates"))[0])
         written["curing"]["rates"] = dict(rates)
-    choices, written["graph"] = choose_graphs(given["graph"], keys.seed, graphs or {})
+    choices, written["graph"] = choose_graphs(given["graph"], keys.seed, graphs)
     _check_size(root, {"graph": len(choices)} | {key: len(sweeps[key]) for key in sweeps})
     if "measure" in given:
         written["measure"] = {name: _raw(entry) for name, entry in given["measure"].value.items()}

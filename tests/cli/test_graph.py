@@ -103,3 +103,19 @@ def test_bad_input_is_explained(run, name, text, arguments, message):
     result = run(name, text, *arguments)
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "setting", "start", "end"),
+    [
+        ("a b\nc d\ne\nf g\n", "alpha=2", "{path}:3: this row", "--set format=adjacency_list"),
+        (KARATE, "format=gml", "{path}", "(read with --set format=gml)"),
+        (KARATE, "directed=3", "--set directed=3: directed: expected", 'not "3"'),
+    ],
+)
+def test_a_fault_of_a_file_names_it_or_its_setting_and_no_spec(
+    run, tmp_path, text, setting, start, end
+):
+    message = run("links.txt", text, "--set", setting).stderr.strip()
+    assert message.startswith("error: " + start.format(path=tmp_path / "links.txt"))
+    assert message.endswith(end)
