@@ -88,12 +88,14 @@ class Cluster(Executor):
     def _connect(self) -> Any:
         try:
             import dask
-            from distributed import Client
+            from distributed import Client, comm
         except ImportError as error:
             raise InputError("--scheduler needs Dask: pip install 'epirun[dask]'") from error
         settings = {"distributed.admin.large-graph-warning-threshold": "1 PB"}
         self._exits.enter_context(dask.config.set(settings))
         try:
+            # A client that is given a malformed address hangs as it is discarded.
+            comm.get_address_host_port(self._address)
             client = Client(self._address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             self._exits.close()

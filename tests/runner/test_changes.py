@@ -1,11 +1,12 @@
 import json
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
 from epirun.errors import InputError
 from epirun.graphs.kinds import KINDS
-from epirun.runner import networks
 from epirun.runner.execute import merge, status
 from epirun.runner.shards import Shard
 from epirun.store.run import open_run
@@ -142,10 +143,14 @@ def test_a_run_merges_after_its_graph_file_is_gone():
 
 def test_a_costly_graph_is_built_once_for_all_shards(monkeypatch):
     built, build = [], KINDS["ring"].build
-    monkeypatch.setattr(KINDS["ring"], "build", lambda *given: built.append(1) or build(*given))
-    monkeypatch.setattr(networks, "_COSTLY_SECONDS", 0)
-    for number in range(3):
-        sweep(shard=Shard(number, 3))
+
+    def slowly(*given):
+        built.append(time.sleep(0.2))
+        return build(*given)
+
+    monkeypatch.setattr(KINDS["ring"], "build", slowly)
+    with ThreadPoolExecutor(3) as together:
+        list(together.map(lambda number: sweep(shard=Shard(number, 3)), range(3)))
     assert merge(RUN, "sweep").complete
     assert len(built) == 1
 

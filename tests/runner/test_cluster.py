@@ -113,6 +113,12 @@ def test_a_scheduler_that_cannot_be_reached_is_an_error_before_any_file(monkeypa
     assert not Path("run").exists()
 
 
+@pytest.mark.parametrize("address", ["", "127.0.0.1", "tcp://127.0.0.1", "pct://127.0.0.1:1"])
+def test_a_malformed_address_is_bad_input(address):
+    with pytest.raises(InputError, match="tcp://HOST:8786"):
+        sweep(scheduler=address)
+
+
 def test_without_dask_the_error_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"epirun\[dask\]"):
