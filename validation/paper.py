@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, Literal
 
 import numpy as np
@@ -58,3 +59,26 @@ def row(table: Any, **values: float | str) -> Any:
     if len(found) != 1:
         raise LookupError(f"{len(found)} rows have {values}")
     return found.iloc[0]
+
+
+def simulated(run: Run, name: str, graph: str = "") -> Any:
+    """The simulated rows of a table, on the graphs whose names start with `graph`."""
+    table = rows(run.table(name), method="simulation")
+    return table[table["graph"].str.startswith(graph)]
+
+
+def graph_of(run: Run, start: str) -> SimpleNamespace:
+    """The `n`, `links` and `lambda1` of the one graph whose name has this start."""
+    (found,) = (g for g in run.about(run.tables[0])["graphs"] if g["name"].startswith(start))
+    return SimpleNamespace(**found)
+
+
+def least_step(table: Any, column: str) -> tuple[float, float]:
+    """Of the rises from row to row, the one of fewest standard errors, and its error.
+
+    A missing value gives NaN.
+    """
+    values, errors = (table[name].to_numpy(float) for name in (column, f"{column}_se"))
+    steps, noise = np.diff(values), np.hypot(errors[1:], errors[:-1])
+    least = np.argmin(steps / noise)
+    return float(steps[least]), float(noise[least])
