@@ -93,4 +93,10 @@ def _plain(column: str) -> Callable[[Any], str]:
 
 
 def _measured(column: str) -> Callable[[Any], str]:
-    return lambda row: with_error(row[column], row[f"{column}_se"])
+    """The error of a fit to exact values may be rounding alone."""
+
+    def cell(row: Any) -> str:
+        value, error = row[column], row[f"{column}_se"]
+        return with_error(value, error if error > 1e-9 * abs(value) else 0)
+
+    return cell

@@ -29,8 +29,6 @@ from epirun.spec.keys import STRENGTHS
 from epirun.spec.spec import Spec
 from epirun.theory import mean_field
 
-_LEAST_TAU = 1e-100
-
 
 def plan(spec: Spec, networks: Networks) -> Plan:
     written = spec.options("threshold", Threshold)
@@ -103,8 +101,6 @@ class _Question:
     def _start(self, estimates: dict[str, float]) -> float | None:
         root = estimates["tau_mean_field"]
         start = estimates["markovian_bound"] if math.isnan(root) else root
-        if start < _LEAST_TAU:
-            raise OptionError("alpha", f"puts τ_c below {_LEAST_TAU:g}; use an α nearer 1")
         return min(float(f"{start:.6g}"), self._largest_tau) if start < math.inf else None
 
     def _search(self, start: float) -> Search:

@@ -33,13 +33,15 @@ def swept(name="k50", **keys):
 
 
 def searched(out="run", workers=1, **options):
-    return epirun.threshold(K50 | {"threshold": options}, out, workers=workers, plot=False)
+    return epirun.threshold(
+        K50 | {"threshold": {"precision": 0.03} | options}, out, workers=workers, plot=False
+    )
 
 
 def test_with_no_argument_the_newest_sweep_gives_a_threshold_by_each_method():
     os.utime(swept("older").path / "steady.parquet", (0, 0))
     swept(methods=["simulation", "mean_field", "exact"])
-    result = threshold()
+    result = threshold("--no-plot")
     assert result.exit_code == 0
     assert str(Path("results/k50")) in result.stderr
     assert all(word in result.stdout for word in ("1/λ₁", "mean field", "gap", "0.02041"))
@@ -48,7 +50,6 @@ def test_with_no_argument_the_newest_sweep_gives_a_threshold_by_each_method():
     for row in (simulated, exact):
         assert errors_apart(row.tau_c, row.tau_c_se, K50_PEAK) < 4
         assert row.tau_c_se < 0.04 * row.tau_c
-    assert Path("results/k50/figures/threshold_fit.png").is_file()
 
 
 @pytest.mark.parametrize(
@@ -78,13 +79,14 @@ def test_a_sweep_of_outbreaks_gives_the_peak_of_their_variability():
     assert row.tau_c_se < 0.1 * row.tau_c
 
 
-def test_a_search_gives_equal_tables_whatever_the_workers_shards_or_earlier_budget():
+def test_a_search_gives_equal_tables_whatever_the_workers_shards_or_earlier_options():
     whole = searched("whole")
-    short = searched("resumed", max_changes=500_000, precision=0.02)
+    searched("resumed", precision=0.1)
+    short = searched("resumed", max_changes=500_000)
     assert short.table("threshold")["status"][0] == "budget"
     assert short.table("threshold")["tau_c"].isna().all()
     assert "raise threshold.max_changes" in short.notices[0]
-    Path("k50.yaml").write_text("graph: {kind: complete, n: 50}")
+    Path("k50.yaml").write_text("graph: {kind: complete, n: 50}\nthreshold: {precision: 0.03}")
     for shard in ("0/2", "1/2"):
         assert threshold("k50.yaml", "--shard", shard, "--workers", "1").exit_code == 0
     assert CliRunner().invoke(main, ["merge", "results/k50", "--no-plot"]).exit_code == 0
@@ -116,7 +118,7 @@ def test_small_rings_extrapolate_to_the_contact_process():
     (row,) = run.table("threshold_limit").itertuples()
     assert errors_apart(row.tau_c, row.tau_c_se, 1.6489) < 4
     assert row.tau_c_se < 0.05
-    assert "threshold_limit" in dict(gather(run, "figures"))
+    assert [name for name, _ in gather(run, "figures")] == ["threshold_fit", "threshold_limit"]
     assert "At infinite size" in [summary.title for summary in gather(run, "summaries")]
 
 

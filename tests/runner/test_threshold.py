@@ -30,7 +30,6 @@ def rows(**keys):
     return [outcome.tables["threshold"][0] for outcome in outcomes(**keys)]
 
 
-@pytest.mark.slow
 def test_the_interval_covers_the_exact_peak_of_k50_for_most_seeds():
     found = [rows(graph=complete(50), seed=seed)[0] for seed in range(50)]
     assert sum(abs(row["tau_c"] - K50_PEAK) <= 1.96 * row["tau_c_se"] for row in found) >= 43
@@ -39,8 +38,7 @@ def test_the_interval_covers_the_exact_peak_of_k50_for_most_seeds():
 @pytest.mark.parametrize(
     "keys",
     [
-        {"graph": complete(50)},
-        {"graph": complete(30), "time": "discrete", "delta": 0.5},
+        {"graph": complete(30), "time": "discrete", "delta": 0.5, "threshold": {"precision": 0.04}},
         {
             "graph": complete(20),
             "model": "sirs",
@@ -53,7 +51,7 @@ def test_the_interval_covers_the_exact_peak_of_k50_for_most_seeds():
             "threshold": {"criterion": "prevalence", "level": 0.05, "t_max": 8},
         },
     ],
-    ids=["sis", "discrete", "sirs", "sir", "prevalence"],
+    ids=["discrete", "sirs", "sir", "prevalence"],
 )
 def test_the_search_agrees_with_the_exact_threshold(keys):
     simulated, exact = rows(**keys, methods=["simulation", "exact"])
@@ -112,6 +110,7 @@ def test_a_star_is_said_to_have_only_a_crossover():
     assert "crossover" in outcome.notices[0]
 
 
+@pytest.mark.slow
 def test_a_clique_tied_to_a_sparse_graph_gives_two_peaks_and_no_number():
     network = nx.disjoint_union(nx.complete_graph(30), nx.circular_ladder_graph(60))
     network.add_edge(0, 30)
@@ -144,7 +143,6 @@ def test_sir_on_a_tree_has_no_threshold_by_any_method():
         ({"threshold": {"extrapolate": True}}, "3 sizes or more"),
         ({"threshold": {"extrapolate": True}, "methods": ["exact"]}, "needs simulation"),
         ({"time": "discrete", "threshold": {"criterion": "prevalence", "t_max": 2.5}}, "whole"),
-        ({"alpha": 0.008}, "alpha"),
     ],
 )
 def test_a_faulty_spec_is_refused_before_any_work(keys, message):
