@@ -36,7 +36,6 @@ cdef struct Calendar:
     int64_t size        # events pending, wherever they are
 
     Pile* piles
-    uint64_t* busy_piles    # a bit for each pile that holds events
     int64_t pile_mask       # piles in use, less one
     int64_t pile_capacity
     Pile turned             # the pile that `turn` handed out last
@@ -94,12 +93,10 @@ cdef inline int file_today(Calendar* calendar, Event event, int64_t slot) except
 cdef inline int push(Calendar* calendar, Event event) except -1 nogil:
     cdef int64_t slot = slot_of(calendar, event.time)
     cdef int64_t day = slot >> calendar.slot_bits
-    cdef int64_t pile = day & calendar.pile_mask
 
     calendar.size += 1
     if day > calendar.day:
-        calendar.busy_piles[pile >> 6] |= <uint64_t>1 << (pile & 63)
-        return append(&calendar.piles[pile], event)
+        return append(&calendar.piles[day & calendar.pile_mask], event)
     if slot > calendar.slot:
         return file_today(calendar, event, slot - (day << calendar.slot_bits))
     return heap_push(&calendar.heap, event)

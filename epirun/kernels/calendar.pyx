@@ -1,7 +1,7 @@
 """The calendar queue's rarer operations. calendar.pxd explains it and has the frequent ones."""
 
 from libc.math cimport INFINITY
-from libc.stdlib cimport free, realloc
+from libc.stdlib cimport free
 from libc.string cimport memset
 
 cdef enum:
@@ -51,25 +51,11 @@ cdef int64_t piles_for(int64_t size) noexcept nogil:
 
 
 cdef int reserve_piles(Calendar* calendar, int64_t piles) except -1 nogil:
-    cdef int64_t had = calendar.pile_capacity
-    cdef void* ring
-    cdef void* bitmap
-
-    if piles <= had:
-        return 0
-    piles = max(piles, 64)
-    ring = realloc(calendar.piles, piles * sizeof(Pile))
-    if ring != NULL:
-        calendar.piles = <Pile*>ring
-    bitmap = realloc(calendar.busy_piles, piles // 8)
-    if bitmap != NULL:
-        calendar.busy_piles = <uint64_t*>bitmap
-    if ring == NULL or bitmap == NULL:
-        with gil:
-            raise MemoryError("no memory for the queue of events")
-    memset(calendar.piles + had, 0, (piles - had) * sizeof(Pile))
-    memset(calendar.busy_piles + had // 64, 0, (piles - had) // 8)
-    calendar.pile_capacity = piles
+    cdef int64_t had
+    while calendar.pile_capacity < piles:
+        had = calendar.pile_capacity
+        calendar.piles = <Pile*>enlarged(calendar.piles, &calendar.pile_capacity, sizeof(Pile))
+        memset(calendar.piles + had, 0, (calendar.pile_capacity - had) * sizeof(Pile))
     return 0
 
 
@@ -93,7 +79,6 @@ cdef Pile* take(Calendar* calendar, int64_t pile) noexcept nogil:
     spare.size = 0
     calendar.turned = calendar.piles[pile]
     calendar.piles[pile] = spare
-    calendar.busy_piles[pile >> 6] &= ~(<uint64_t>1 << (pile & 63))
     calendar.size -= calendar.turned.size
     return &calendar.turned
 
@@ -120,14 +105,10 @@ cdef int refile(Calendar* calendar, int64_t piles) except -1 nogil:
 
 
 cdef int64_t next_busy_day(const Calendar* calendar) noexcept nogil:
-    cdef int64_t pile, day = calendar.day + 1
-    cdef uint64_t ahead
-    while True:
-        pile = day & calendar.pile_mask
-        ahead = calendar.busy_piles[pile >> 6] >> (pile & 63)
-        if ahead:
-            return day + lowest_bit(ahead)
-        day += min(pile | 63, calendar.pile_mask) + 1 - pile
+    cdef int64_t day = calendar.day + 1
+    while calendar.piles[day & calendar.pile_mask].size == 0:
+        day += 1
+    return day
 
 
 cdef Pile* turn(Calendar* calendar) except NULL nogil:
@@ -170,7 +151,6 @@ cdef void release(Calendar* calendar) noexcept nogil:
     for pile in range(calendar.pile_capacity):
         free(calendar.piles[pile].events)
     free(calendar.piles)
-    free(calendar.busy_piles)
     free(calendar.turned.events)
     free(calendar.entries)
     free(calendar.heap.events)
