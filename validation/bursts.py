@@ -1,0 +1,87 @@
+"""Liu and Van Mieghem (2018): bursts of infection, and the largest threshold."""
+
+import math
+from collections.abc import Iterator
+
+from validation.claims import Claim
+from validation.paper import Paper, Runs, graph_of, least_step, row, rows, simulated
+
+_HERE = "papers/bursts"
+_GRAPHS = {"erdos": "Erdős–Rényi", "bara": "Barabási–Albert", "grid": "Grid"}
+
+
+def claims(runs: Runs) -> Iterator[Claim]:
+    yield from _graphs(runs)
+    yield from _oscillation(runs)
+    yield from _extremes(runs)
+    yield from _thresholds(runs)
+
+
+def _graphs(runs: Runs) -> Iterator[Claim]:
+    grid, scale_free, random = (graph_of(runs["extremes"], k) for k in ("grid", "bara", "erdos"))
+    draw = "The paper's graph is another draw of the random model."
+    yield Claim("22 × 22 grid: λ₁", 3.9627, grid.lambda1, 0, 5e-5, "rounding")
+    yield Claim("Barabási–Albert, N = 500, m = 3: links", 1491, scale_free.links)
+    yield Claim("The same: λ₁", 11.9944, scale_free.lambda1, differs=draw)
+    yield Claim("Erdős–Rényi, N = 50, p = 0.15: 1/λ₁", 0.1173, 1 / random.lambda1, differs=draw)
+
+
+def _oscillation(runs: Runs) -> Iterator[Claim]:
+    table = simulated(runs["oscillation"], "curve")
+    for alpha in (5, 10):
+        curve = rows(table, alpha=alpha)
+        low, high = row(curve, t=0.7), row(curve, t=1.3)
+        quantity = f"τ = 1, α = {alpha}: rise of the prevalence from t = 0.7 to 1.3"
+        error = low.prevalence_se + high.prevalence_se
+        yield Claim(quantity, 0, high.prevalence - low.prevalence, error, relation=">")
+    lowest = table.loc[table[table["alpha"] >= 2].groupby("alpha")["prevalence"].idxmin()]
+    step, error = least_step(lowest[::-1], "prevalence")
+    yield Claim(
+        "Least fall of the minimum from one α ≥ 2 to the next", 0, step, error, relation=">"
+    )
+    after, before = (row(table, alpha=math.inf, t=t) for t in (9, 9.98))
+    ratio = after.prevalence / before.prevalence
+    error = ratio * sum(each.prevalence_se / each.prevalence for each in (after, before))
+    quantity = "α = ∞: y(9)/y(9.98) = exp(0.98), by equation 8"
+    yield Claim(quantity, round(math.exp(0.98), 4), ratio, error)
+
+
+def _extremes(runs: Runs) -> Iterator[Claim]:
+    table = rows(runs["extremes"].table("steady"), alpha=math.inf, tau=1)
+    for kind, name in _GRAPHS.items():
+        own = table[table["graph"].str.startswith(kind)]
+        found, theory = row(own, method="simulation"), row(own, method="mean_field")
+        # The extremes have no error of their own; they move in proportion to the mean.
+        share = found.prevalence_se / found.prevalence
+        top, ratio = found.prevalence_max, found.prevalence_max / found.prevalence_min
+        quantity = f"{name}, τ = 1: maximum, against equation 9"
+        basis = '"approximates well"'
+        yield Claim(quantity, round(theory.prevalence_max, 4), top, top * share, 0.05, basis)
+        yield Claim("The same: maximum/minimum = exp(1/τ)", round(math.e, 4), ratio, ratio * share)
+
+
+def _thresholds(runs: Runs) -> Iterator[Claim]:
+    table = runs["largest_threshold"].table("threshold")
+    grid = row(table[table["graph"].str.startswith("grid")], method="mean_field", alpha=math.inf)
+    quantity = "Grid, α = ∞: mean-field τ_c = 1/ln(1 + 3.9627)"
+    yield Claim(quantity, round(1 / math.log(4.9627), 5), grid.tau_c, 0, 1e-5, "rounding")
+    for kind, name in _GRAPHS.items():
+        table = simulated(runs["largest_threshold"], "threshold", kind)
+        step, error = least_step(rows(table, alpha=(0.5, 1, 2, 5, math.inf)), "tau_c")
+        quantity = f"{name}: least rise of τ_c over α = 0.5, 1, 2, 5, ∞"
+        yield Claim(quantity, 0, step, error, relation=">")
+        last = row(table, alpha=math.inf)
+        scale = math.log1p(last.lambda1)
+        quantity = f"{name}, α = ∞: τ_c·ln(1 + λ₁)"
+        yield Claim(quantity, 1, last.tau_c * scale, last.tau_c_se * scale, relation=">")
+
+
+PAPER = Paper(
+    "Liu and Van Mieghem (2018): bursts",
+    {
+        f"{_HERE}/oscillation": "sweep",
+        f"{_HERE}/extremes": "sweep",
+        f"{_HERE}/largest_threshold": "threshold",
+    },
+    claims,
+)

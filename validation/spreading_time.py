@@ -1,0 +1,122 @@
+"""He and Van Mieghem (2018): the spreading time."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from validation.claims import Claim
+from validation.paper import Paper, Runs, graph_of, least_step, row, rows, simulated
+
+_HERE = "papers/spreading_time"
+_TAILS = {
+    "spreading_time": "K₅₀",
+    "tail_star": "Star",
+    "tail_random": "Erdős–Rényi",
+    "tail_grid": "Grid",
+    "tail_scale_free": "Barabási–Albert",
+    "tail_shape_complete": "K₅₀, α ≠ 1",
+    "tail_shape_star": "Star, α ≠ 1",
+}
+_SIZES = {"spreading_size": "Complete", "size_random": "Erdős–Rényi", "size_star": "Star"}
+_TIME_LIMIT = (
+    "The skewness grows with the time limit, which the paper does not state. Ours is 100; "
+    "at 50, K₅₀ at x = 2 gives 3.7."
+)
+
+
+def claims(runs: Runs) -> Iterator[Claim]:
+    yield from _exact(runs)
+    yield from _moments(runs)
+    yield from _tails(runs)
+    yield from _maxima(runs)
+    yield from _sizes(runs)
+
+
+def _exact(runs: Runs) -> Iterator[Claim]:
+    table = runs["hitting_complete"].table("hitting_time")
+    for infected, reference in ((10, 1.547674541), (33, 3.320880756)):
+        quantity = f"K₅₀, τ = 0.06: mean time to {infected} infected, by equation 4"
+        time = row(table, tau=0.06, infected=infected).time
+        yield Claim(quantity, reference, time, 0, 5e-10, "rounding")
+    found = row(runs["early_extinction"].table("curve"), t=5)
+    quantity = "K₈, τ = 0.5, from one node: prevalence among survivors at t = 5 †"
+    yield Claim(quantity, 0.696760526, found.prevalence_surviving, 0, 5e-10, "rounding")
+    tau = 5 / graph_of(runs["tail_grid"], "grid").lambda1
+    why = "λ₁ of that grid is 2 cos(π/6) + 2 cos(π/11) = 3.651, so the paper's τ is x = 4.93."
+    yield Claim("5 × 10 grid: τ at x = 5", 1.35, tau, 0, 0.005, "rounding", differs=why)
+
+
+def _moments(runs: Runs) -> Iterator[Claim]:
+    table = simulated(runs["spreading_time"], "spreading_summary")
+    for x, stability, mean in ((2, 7.57, 5.252), (3, 4.82, 3.354)):
+        found = row(table, x=x)
+        time, error = found.stability_time, found.stability_time_se
+        yield Claim(f"K₅₀, x = {x}: t_s †", stability, time, error, 0.01, "one time step")
+        yield Claim(f"K₅₀, x = {x}: E[T_m] †", mean, found["mean"], found.mean_se, 5e-4, "rounding")
+    for spec, x, skewness in (
+        ("spreading_time", 2, 4.8),
+        ("spreading_time", 3, 11.4),
+        ("tail_star", 5, 11.4),
+        ("tail_star", 7, 15.3),
+    ):
+        found = row(simulated(runs[spec], "spreading_summary"), x=x)
+        quantity = f"{_TAILS[spec]}, x = {x}: skewness"
+        yield Claim(quantity, skewness, found.skewness, found.skewness_se, differs=_TIME_LIMIT)
+
+
+def _tails(runs: Runs) -> Iterator[Claim]:
+    for spec, name in _TAILS.items():
+        table = simulated(runs[spec], "spreading_summary")
+        found = table.loc[table["tail_excess"].idxmin()]
+        quantity = f"{name}: lightest tail, over the lognormal fit's"
+        yield Claim(quantity, 1, found.tail_excess, found.tail_excess_se, relation=">")
+
+
+def _maxima(runs: Runs) -> Iterator[Claim]:
+    for spec, name in (("spreading_maximum", "K₅₀"), ("maximum_star", "Star")):
+        yield _maximum(f"{name}, against τ", simulated(runs[spec], "spreading_summary"))
+    for spec, name in (("shape_complete", "K₅₀"), ("shape_star", "Star")):
+        table = simulated(runs[spec], "spreading_summary")
+        table = rows(table, tau=(tau := table["tau"].min()), status="ok")
+        yield _maximum(f"{name}, τ = {tau:g}, against α", table)
+        step, error = least_step(table[::-1], "infected")
+        yield Claim("The same: least fall of E[I_m] as α rises", 0, step, error, relation=">")
+
+
+def _maximum(name: str, table: Any) -> Claim:
+    table = rows(table, status="ok")
+    ends = table.iloc[[0, -1]]
+    top, end = (each.loc[each["mean"].idxmax()] for each in (table, ends))
+    quantity = f"{name}: highest E[T_m], less that at the higher end"
+    error = math.hypot(top.mean_se, end.mean_se)
+    return Claim(quantity, 0, top["mean"] - end["mean"], error, relation=">")
+
+
+def _sizes(runs: Runs) -> Iterator[Claim]:
+    for spec, name in _SIZES.items():
+        table = runs[spec].table("spreading_scaling")
+        low, high = (row(table, target_prevalence=y) for y in (0.5, 0.7))
+        quantity = f"{name}, y = 0.7: slope a of E[T_m] in ln N"
+        yield Claim(quantity, 0, high.a, high.a_se, relation=">")
+        error = math.hypot(low.a_se, high.a_se)
+        yield Claim("The same: a at y = 0.5, less that", 0, low.a - high.a, error, relation=">")
+
+
+_OWN = (
+    "stability",
+    "hitting_complete",
+    "hitting_star",
+    *list(_TAILS)[1:],
+    "maximum_star",
+    "shape_complete",
+    "shape_star",
+    "equal_prevalence",
+    "size_random",
+    "size_star",
+    "early_extinction",
+)
+_SPECS = ("spreading_time", "spreading_maximum", "spreading_size", *(f"{_HERE}/{n}" for n in _OWN))
+
+PAPER = Paper(
+    "He and Van Mieghem (2018): the spreading time", dict.fromkeys(_SPECS, "sweep"), claims
+)
