@@ -9,7 +9,6 @@ from epirun.errors import InputError
 from epirun.runner.execute import execute
 from epirun.runner.machine import limit_libraries
 from epirun.spec.load import load_spec
-from epirun.store.derived import note_figures
 from epirun.store.run import Run
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
@@ -58,5 +57,5 @@ def run_study(
     if plot:
         from epirun.report.figures import draw
 
-        note_figures(run.path, draw(run))
+        draw(run)
     return run

@@ -7,7 +7,6 @@ from epirun.api import Source, run_study
 from epirun.errors import InputError
 from epirun.runner.machine import limit_libraries
 from epirun.runner.threshold_sweep import from_sweep, newest_sweep
-from epirun.store.derived import note_figures
 from epirun.store.run import Run
 
 
@@ -46,5 +45,5 @@ def threshold(
     if plot:
         from epirun.report.figures import draw
 
-        note_figures(run.path, draw(run))
+        draw(run)
     return run

@@ -2,7 +2,6 @@
 
 import os
 from importlib import import_module
-from importlib.util import find_spec
 
 import click
 
@@ -36,7 +35,7 @@ class _Commands(click.Group):
     """Imports only the command that runs, because the libraries behind them take seconds."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for name in _SUMMARIES if find_spec(f"{__name__}.{name}")]
+        return list(_SUMMARIES)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from epirun.cli.flags import out_option, set_option, spec_argument, study_options, workers_option
+from epirun.cli.formats import escaped
 from epirun.runner.amounts import counted, in_bytes, in_time
 
 if TYPE_CHECKING:
@@ -61,7 +62,7 @@ def _grid(planned: "Planned") -> Iterator[tuple[str, str]]:
     yield "model", f"{spec.model}, {spec.time} time, seed {spec.seed}"
     for network in networks[:_LISTED]:
         size = f"{counted(network.graph.n, 'node')}, {counted(network.graph.links, 'link')}"
-        yield "graph", f"{network.choice.name}: {size}, λ₁ {network.lambda1:.6g}"
+        yield "graph", f"{escaped(network.choice.name)}: {size}, λ₁ {network.lambda1:.6g}"
     if networks[_LISTED:]:
         yield "graph", f"and {len(networks) - _LISTED:,} more"
     if alphas := [alpha for alpha in spec.alphas if alpha is not None]:

@@ -7,7 +7,6 @@ from epirun.cli.terminal import console, progress
 from epirun.runner.execute import execute
 from epirun.runner.shards import Shard
 from epirun.spec.spec import Spec
-from epirun.store.derived import note_figures
 from epirun.store.run import Run
 
 log = logging.getLogger("epirun")
@@ -54,6 +53,5 @@ def present(run: Run, *, no_plot: bool, quiet: bool) -> None:
         from epirun.report.figures import draw
 
         figures = draw(run)
-        note_figures(run.path, figures)
         written += [str(figure.relative_to(run.path)) for figure in figures]
     log.info(f"In {run.path}: {', '.join(written)}")

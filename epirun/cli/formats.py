@@ -5,11 +5,13 @@ import io
 import json
 import math
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any
 
 _ROWS_AT_ONCE = 4096
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _FORMULA = re.compile(r"[=@\t\r]|[+-](?![0-9]*\.?[0-9]+(?:[eE][+-]?[0-9]+)?\Z)")
 
 Block = list[tuple[Any, ...]]
@@ -26,11 +28,16 @@ def first_rows(batches: Iterable[Any], limit: int | None) -> Iterator[Block]:
             yield list(zip(*(column.to_pylist() for column in piece.columns), strict=True))
 
 
+def escaped(text: str) -> str:
+    """Without the control characters, bar line ends, by which a name could drive a terminal."""
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
 def as_csv(names: Sequence[str], blocks: Iterable[Block]) -> Iterator[str]:
     for block in chain([[tuple(names)]], blocks):
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerows(map(_defused, row) for row in block)
-        yield text.getvalue()
+        yield escaped(text.getvalue()) if sys.stdout.isatty() else text.getvalue()
 
 
 def _defused(value: object) -> object:

@@ -23,13 +23,11 @@ def command(run: Path, formats: tuple[str, ...]) -> None:
     """Draw the figures of RUN again from its tables, and print their paths. Simulates nothing."""
     from epirun.report.figures import draw
     from epirun.report.words import visible
-    from epirun.store.derived import note_figures
     from epirun.store.run import open_run
 
     opened = open_run(run)
     opened.require()
     figures = draw(opened, list(dict.fromkeys(formats or ["png"])))
-    note_figures(run, figures)
     for figure in figures:
         click.echo(visible(str(figure)))
     if not figures:

@@ -14,6 +14,7 @@ from typing import Any, NoReturn, TypeVar, cast
 
 import click
 
+from epirun.cli.formats import escaped
 from epirun.errors import EpirunError
 
 log = logging.getLogger("epirun")
@@ -38,7 +39,7 @@ class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "note: " if record.levelno >= logging.WARNING else ""
         # Through sys.stderr as it is now, which a progress bar replaces while it shows.
-        print(prefix + record.getMessage(), file=sys.stderr, flush=True)
+        print(prefix + escaped(record.getMessage()), file=sys.stderr, flush=True)
 
 
 def be_quiet() -> None:
@@ -82,7 +83,7 @@ def guarded() -> Iterator[None]:
 
 
 def _fail(message: str, status: int) -> NoReturn:
-    click.echo(f"{click.style('error:', fg='red', bold=True)} {message}", err=True)
+    click.echo(f"{click.style('error:', fg='red', bold=True)} {escaped(message)}", err=True)
     sys.exit(status)
 
 

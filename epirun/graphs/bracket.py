@@ -32,7 +32,7 @@ class Bracket:
         return (self._lower + self._upper) / 2
 
     def vector(self) -> Vector:
-        return np.exp(self._log_vector - self._log_vector.max())
+        return np.asarray(np.exp(self._log_vector - self._log_vector.max()))
 
     def close(self, *, factorise: bool = False) -> "Bracket":
         for done in range(MAX_ROUNDS):

@@ -102,7 +102,7 @@ def _from_networkx(network: Any, directed: bool, weight: str | None) -> Graph:
     graph = simple_graph(
         len(numbers),
         *(ends.ravel()[::2], ends.ravel()[1::2]),
-        None if weight is None else np.array([_weight(*link, weight, numeric) for link in links]),
+        None if weight is None else np.array([_weight(link, weight, numeric) for link in links]),
         directed=directed,
         labels=labels,
         remarks=remarks,
@@ -110,7 +110,8 @@ def _from_networkx(network: Any, directed: bool, weight: str | None) -> Graph:
     return replace(graph, attributes=_numeric_attributes(network, numbers))
 
 
-def _weight(one: Any, other: Any, data: dict[str, Any], name: str, numeric: list[str]) -> float:
+def _weight(link: tuple[Any, ...], name: str, numeric: list[str]) -> float:
+    one, other, data = link
     if name not in data:
         known = f"the links have {', '.join(numeric)}" if numeric else "no link has a number"
         raise OptionError("weight", f'link {one} - {other} has no "{name}"; {known}')

@@ -66,7 +66,7 @@ class Ring(Recipe):
     def _far_ends(self) -> Nodes:
         """Row j has the node that is j + 1 steps ahead of each node."""
         steps = np.arange(1, self.k // 2 + 1, dtype=np.int32)
-        return (steps[:, None] + np.arange(self.n, dtype=np.int32)) % np.int32(self.n)
+        return np.asarray(np.add.outer(steps, np.arange(self.n, dtype=np.int32)) % self.n, np.int32)
 
     def _joining(self, far: Nodes) -> Graph:
         return from_links(self.n, np.tile(np.arange(self.n, dtype=np.int32), len(far)), far.ravel())

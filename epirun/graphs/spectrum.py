@@ -104,7 +104,7 @@ class _Components:
         self._roots = lower
         self.value = float(lower.max())
         self._closed: dict[int, Bracket] = {}
-        for component in sorted(np.flatnonzero(lower < upper), key=lambda c: -upper[c]):
+        for component in sorted(np.flatnonzero(lower < upper).tolist(), key=lambda c: -upper[c]):
             if upper[component] < self.value:
                 break
             self._roots[component] = root = self._bracket(component).value

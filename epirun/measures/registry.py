@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 from importlib import import_module
-from importlib.util import find_spec
 
 from epirun.measures.measure import Measure
 
-_PLANNED = (
+_NAMES = (
     "steady",
     "curve",
     "spreading_time",
@@ -20,7 +19,6 @@ _PLANNED = (
     "attempt_time",
     "events",
 )
-_NAMES = [name for name in _PLANNED if find_spec(f"epirun.measures.{name}")]
 
 
 class _Registry(Mapping[str, type[Measure]]):

@@ -27,7 +27,9 @@ COLUMNS: Schema = {
     "susceptibility": float,
     "susceptibility_se": float,
     "prevalence_max": float,
+    "prevalence_max_se": float,
     "prevalence_min": float,
+    "prevalence_min_se": float,
     "changes": int,
     "converged": bool,
 }

@@ -26,7 +26,9 @@ class Estimate:
     susceptibility: float
     susceptibility_se: float
     prevalence_max: float
+    prevalence_max_se: float
     prevalence_min: float
+    prevalence_min_se: float
     changes: int
     mixed: bool
     """Whether the runs were long against their memory, and agree with each other."""
@@ -49,22 +51,29 @@ def estimate(results: Sequence[Result], epidemic: Epidemic) -> Estimate:
     illnesses = max(fields["changes"].sum(), fields["spent"].sum() / 4, 2) / 2
     unseen = (1 + len(epidemic.graph.targets) / n) / illnesses if epidemic.tau else 0.0
 
-    susceptibility = susceptibility_error = highest = lowest = math.nan
+    susceptibility = susceptibility_error = math.nan
+    highest = lowest = (math.nan, math.nan)
     if not periodic(epidemic) or fields["weight"].sum() >= LEAST_BURSTS:
         susceptibility, susceptibility_error = _susceptibility(fields, error_of_mean)
         if periodic(epidemic):
-            bursts = fields["weight"].sum()
-            highest, lowest = (fields[name].sum() / bursts / n for name in ("sum", "before"))
+            highest, lowest = (_at_bursts(fields[name] / n, fields) for name in ("sum", "before"))
     return Estimate(
         float(means.mean() / n),
         (error or unseen) / n,
         susceptibility,
         susceptibility_error or unseen,
-        highest,
-        lowest,
+        *highest,
+        *lowest,
         int(fields["spent"].sum()),
         bool(agree and long_enough),
     )
+
+
+def _at_bursts(sums: Floats, fields: Result) -> tuple[float, float]:
+    """The mean over all bursts, and its error, from each batch's sum."""
+    bursts = fields["weight"]
+    mean = float(sums.sum() / bursts.sum())
+    return mean, _error_of_mean((sums - mean * bursts) / bursts.mean())[0]
 
 
 def _susceptibility(fields: Result, error_of_mean: ErrorOfMean) -> tuple[float, float]:

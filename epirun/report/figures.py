@@ -13,6 +13,7 @@ from matplotlib import rc_context
 from epirun.report.style import STYLE
 from epirun.report.views import gather
 from epirun.store.atomic import replacing
+from epirun.store.derived import note_figures
 from epirun.store.run import Run
 
 # Without a date, the same tables give the same files.
@@ -56,4 +57,5 @@ def draw(run: Run, formats: Sequence[str] = ("png",)) -> list[Path]:
         paths.append(run.path / "figures" / name)
         with replacing(paths[-1]) as file:
             file.write(content)
+    note_figures(run.path, paths)
     return paths

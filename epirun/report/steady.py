@@ -34,7 +34,10 @@ def figures(run: Run) -> Iterator[tuple[str, "Figure"]]:
     bursts = table[table["prevalence_max"].notna()]
     if bursts[x].nunique() > 1:
         moments = {"just after a burst": "prevalence_max", "just before a burst": "prevalence_min"}
-        both = concat(bursts.assign(moment=name, y=bursts[y]) for name, y in moments.items())
+        both = concat(
+            bursts.assign(moment=name, y=bursts[y], y_se=bursts[f"{y}_se"])
+            for name, y in moments.items()
+        )
         places = [place for place in places if place != "alpha"]
         yield "bursts", against_x(both, "y", "steady prevalence E[I]/N", [*places, "moment"])
 

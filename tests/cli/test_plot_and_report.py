@@ -124,8 +124,9 @@ def test_labels_and_names_stay_text_in_summaries_figures_and_the_page():
     swept = sweep("s", {"graph": GRAPH, "tau": [1, 2], "realizations": 2, "measure": measure})
     ranked = epirun("vaccinate", GRAPH, "--budget", "4", "--out", "v", "--no-plot")
     shown = epirun("show", "s", "node_prevalence")
-    for result in (swept, ranked, shown, epirun("graph", GRAPH)):
-        assert result.stdout.replace("\n", "").isprintable()
+    for result in (swept, ranked, shown, epirun("graph", GRAPH), epirun("check", "s.yaml")):
+        assert result.output.replace("\n", "").isprintable()
+    assert "\x1b[31m.csv" not in epirun("graph", f"no{GRAPH}", status=2).stderr
     assert r"Best single removals: =$x^$_[bold]<script>\x1b[31m.csv" in ranked.stdout
     assert all(label in ranked.stdout and label in shown.stdout for label in SHOWN)
 

@@ -97,7 +97,8 @@ def test_bursts_on_one_link_have_their_closed_form():
     mean = (2 * (1 - lasts) + extra) / cycle / 2
     assert errors_apart(row.prevalence, row.prevalence_se, mean) < 4
     assert (row.prevalence_max, row.susceptibility) == pytest.approx((1, 0), abs=1e-12)
-    assert row.prevalence_min == pytest.approx((1 + lasts**2) / 2, abs=0.002)
+    assert errors_apart(row.prevalence_min, row.prevalence_min_se, (1 + lasts**2) / 2) < 4
+    assert row.prevalence_min_se < 0.0005
 
 
 def test_bursts_far_from_extinction_decay_by_one_period_between_them():
