@@ -1,0 +1,8 @@
+# The ring with δ = 0.8 has x_c ≈ 1.34: run `epirun threshold` on it.
+# Givan, Schwartz, Cygelberg and Stone (2011), section 5.1. The peaks are taken to infinite size.
+graph: {kind: ring, n: [32, 64, 128, 256]}
+time: discrete
+delta: 0.8
+threshold: {extrapolate: true, precision: 0.001}
+methods: [simulation, mean_field]
+seed: 1
