@@ -35,6 +35,8 @@ cdef double NARROW_GAP = 1.0
 cdef double LAP = 6
 # Stops that are fewer than this in one illness make a tally cheaper than an event for each curing.
 cdef double TALLIES = 30
+# Where curings can tie with attempts they are this much early, or rounding would settle the ties.
+cdef double TIE = 1e-9
 cdef int64_t CACHED_ARCS = 100_000
 
 
@@ -67,6 +69,8 @@ cdef class NextEvent(Process):
 
     def _open_stages(self, epidemic):
         period = epidemic.tau if self.pace != epidemic.delta else 1.0
+        if {epidemic.infection.family, epidemic.curing.family} <= {"fixed", "empirical"}:
+            period *= 1 - TIE
         open_variates(&self.periods, &self.stream, epidemic.curing.with_mean(period))
         self.calendar.span = LAP * period
         if self.has_latency:
@@ -346,6 +350,7 @@ cdef class NextEvent(Process):
 
         if period <= self.shortest_interval:
             return 0
+        self.heed_cancel()
         for arc in range(self.offsets[node], self.offsets[node + 1]):
             if self.weights is not None:
                 stretch = 1 / self.weights[arc]

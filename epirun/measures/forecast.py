@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 from epirun.graphs.graph import Graph
+from epirun.kernels.choice import suits_gillespie
 from epirun.kernels.lockstep import GROUP
 from epirun.measures.unit import Cost
 from epirun.spec.epidemic import Epidemic
@@ -67,7 +68,7 @@ class Forecast:
         if graph.weights is not None or epidemic.infection.family not in ("exponential", "weibull"):
             illness += _LINK * _neighbour_degree(graph)
         pending = 1 + self.attempts * min(1, len(graph.targets) / most_infected / self._degree)
-        if epidemic.model == "sis" and epidemic.markovian and graph.weights is None:
+        if suits_gillespie(epidemic):
             illness, pending = illness * _MARKOV_SHARE, 0
         if len(graph.targets) > _CACHED_ARCS:
             illness *= 2

@@ -21,6 +21,7 @@ from epirun.measures.node_jobs import (
 )
 from epirun.measures.series import Floats
 from epirun.measures.steady import ExactSteady, Steady, check_steady, default_realizations
+from epirun.measures.steady_doubts import doubt_about
 from epirun.measures.steady_estimate import estimate
 from epirun.measures.steady_jobs import ForTime, SteadyJob, ToPrecision, together
 from epirun.measures.tasks import Solution, add_up, blocks, solve
@@ -61,18 +62,15 @@ class NodePrevalence(Steady):
         sums = add_up((yield Round(blocks(job, point, range(count), size=together(epidemic)))))
         means, errors = sums["sum"] / count, _errors(sums, count, epidemic)
 
-        longer, doubt = "t_max" if self.t_max else "max_changes", None
-        if not estimate(pilots, epidemic).mixed:
-            doubt = (
-                f"the realizations disagree or drift, so the errors are rough; raise {longer}, or "
-                "keep the largest_component of a disconnected graph"
-            )
-        elif sums["time"] * slowest_curing(epidemic) < _LEAST_ILLNESSES:
+        longer = "t_max" if self.t_max else "max_changes"
+        doubt = None
+        if sums["time"] * slowest_curing(epidemic) < _LEAST_ILLNESSES:
             doubt = f"some nodes are cured too seldom to tell their errors; raise {longer}"
         elif isinstance(job, NodesToPrecision) and (
             relative_error(means, errors**2, epidemic) > job.precision * (1 if count > 1 else 1.2)
         ):
             doubt = "the precision was not reached; raise realizations or max_changes"
+        doubt = doubt_about(estimate(pilots, epidemic), epidemic, longer) or doubt
         copies, notices = _copies(epidemic)
         notices += (f"not converged: {doubt}",) if doubt else ()
         rows = _rows(epidemic.graph, prevalence=copies * means, prevalence_se=copies * errors)

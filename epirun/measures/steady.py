@@ -11,6 +11,7 @@ from pydantic import model_validator
 from epirun.errors import OptionError
 from epirun.measures.discrete_sides import Sides, check_start, exact_steady
 from epirun.measures.measure import Measure, Outcome, Point, Schema
+from epirun.measures.steady_doubts import doubt_about
 from epirun.measures.steady_estimate import estimate
 from epirun.measures.steady_jobs import ForTime, SteadyJob, ToPrecision, UntilCrossing, together
 from epirun.measures.tasks import Solution, blocks, solve
@@ -133,22 +134,16 @@ class Steady(Measure):
         results = list((yield Round(blocks(job, point, range(count)))))
         found = estimate(results, epidemic)
 
-        longer = "t_max" if self.t_max else "max_changes"
-        doubt = None
+        doubt = doubt_about(found, epidemic, "t_max" if self.t_max else "max_changes")
         if isinstance(job, UntilCrossing):
-            if not all(result["crossed"].all() for result in results):
-                doubt = "the two running means never met; raise max_changes"
+            crossed = all(result["crossed"].all() for result in results)
+            doubt = None if crossed else "the two running means never met; raise max_changes"
         elif count == 1 and not epidemic.initial:
             doubt = "one realization cannot compare the two starts; use realizations: 2 or more"
-        elif not found.mixed:
-            doubt = (
-                f"the realizations disagree or drift, so the error is rough; raise {longer}, or "
-                "keep the largest_component of a disconnected graph"
-            )
         elif (
             isinstance(job, ToPrecision) and found.prevalence_se > job.precision * found.prevalence
         ):
-            doubt = "the precision was not reached; raise realizations or max_changes"
+            doubt = doubt or "the precision was not reached; raise realizations or max_changes"
         row = asdict(found) | {"converged": doubt is None}
         rows = {name: row[name] for name in COLUMNS}
         doubts = (f"not converged: {doubt}",) if doubt else ()

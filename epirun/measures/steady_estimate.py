@@ -65,8 +65,14 @@ def estimate(results: Sequence[Result], epidemic: Epidemic) -> Estimate:
         *highest,
         *lowest,
         int(fields["spent"].sum()),
-        bool(agree and long_enough),
+        bool(agree and long_enough) and not endless_memory(epidemic),
     )
+
+
+def endless_memory(epidemic: Epidemic) -> bool:
+    """A stage with no variance makes correlations decay too slowly to have a sum."""
+    stages = (epidemic.curing, epidemic.latency, epidemic.immunity)
+    return any(law and law.family == "pareto" and law.alpha <= 2 for law in stages)
 
 
 def _at_bursts(sums: Floats, fields: Result) -> tuple[float, float]:

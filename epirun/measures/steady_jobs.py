@@ -7,7 +7,6 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -57,7 +56,14 @@ def walk_of(epidemic: Epidemic, block: Block, realization: int, length: float) -
     initial = epidemic.initial or epidemic.share(STARTS[realization % 2])
     process = process_for(replace(epidemic, initial=initial), block)
     process.begin(realization, length)
-    return partial(run_batches, process, periodic=periodic(epidemic))
+
+    def walk(count: int, length: float) -> Result:
+        batches = run_batches(process, count, length, periodic(epidemic))
+        # Where hardly anything changes, the work is in the samples, one an illness.
+        effort = max(batches["changes"].sum(), count * math.ceil(length * epidemic.delta))
+        return batches | {"effort": np.array(effort)}
+
+    return walk
 
 
 @dataclass(frozen=True)
@@ -171,17 +177,19 @@ class UntilCrossing(SteadyJob):
             length = max(length, 1 / epidemic.beta)
         walks = [walk_of(epidemic, block, 2 * realization + start, length) for start in (0, 1)]
         chunks: list[Result] = []
-        sums, changes = np.zeros((2, 1)), np.zeros((2, 1))
+        sums, changes, effort = np.zeros((2, 1)), np.zeros((2, 1)), 0.0
         while True:
             chunks.append(_stack([walk(8 * BATCHES, length) for walk in walks]))
             sums = sums[:, -1:] + chunks[-1]["mean"].cumsum(axis=1)
             changes = changes[:, -1:] + chunks[-1]["changes"].cumsum(axis=1)
             close = abs(sums[0] - sums[1]) < _CROSSING_GAP * sums.sum(axis=0)
             crossed = close & (changes.min(axis=0) >= _CROSSING_CHANGES)
-            if crossed.any() or changes[:, -1].max() >= self.max_changes:
+            effort += _effort(chunks[-1]) / 2
+            if crossed.any() or effort >= self.max_changes:
                 break
         unused = int(len(crossed) - 1 - crossed.argmax()) if crossed.any() else 0
-        series = {name: np.hstack([chunk[name] for chunk in chunks]) for name in chunks[0]}
+        names = [name for name in chunks[0] if name != "effort"]
+        series = {name: np.hstack([chunk[name] for chunk in chunks]) for name in names}
         kept = {name: _rebatch(rows[:, : rows.shape[1] - unused]) for name, rows in series.items()}
         return {**kept, "spent": changes[:, -1].sum(), "crossed": crossed.any()}
 
@@ -202,7 +210,7 @@ def _first_length(epidemic: Epidemic) -> float:
 
 
 def _effort(batches: Result) -> float:
-    return float(batches.get("effort", batches["changes"]).sum())
+    return float(batches["effort"].sum())
 
 
 def _settled(means: Floats) -> bool:

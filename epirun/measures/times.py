@@ -24,7 +24,7 @@ class Times:
     def of(cls, epidemic: Epidemic, measure: str, t_max: float, dt: float | None) -> Self:
         """`dt` is by default a step, or in continuous time 1/200 of `t_max`."""
         discrete = epidemic.time == "discrete"
-        dt = dt or (1.0 if discrete else float(f"{t_max / 200:.12g}"))
+        dt = dt or (1.0 if discrete else float(f"{t_max / 200:.15g}"))
         key = f"measure.{measure}.dt"
         if discrete and not float(dt).is_integer():
             raise OptionError(key, f"counts steps in discrete time, so it cannot be {dt:g}")
@@ -39,5 +39,7 @@ class Times:
 
     @property
     def values(self) -> Floats:
-        """Rounded, so that the third multiple of 0.1 is 0.3."""
-        return np.round(np.arange(len(self)) * self.dt, 12 - math.ceil(math.log10(self.t_max)))
+        """To 15 digits: the third multiple of 0.1 is 0.3, and none moves to before its burst."""
+        times = np.arange(1, len(self)) * self.dt
+        scales = 10.0 ** np.clip(14 - np.floor(np.log10(times)), -300, 300)
+        return np.append(0.0, np.rint(times * scales) / scales)

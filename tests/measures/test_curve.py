@@ -94,3 +94,29 @@ def test_what_one_realization_or_no_survivor_cannot_tell_is_empty():
 def test_a_bad_grid_or_an_idle_option_is_refused(options):
     with pytest.raises(OptionError, match=r"measure\.curve\.(dt|horizon)"):
         table_of(Curve(**options), Epidemic(K8, 0.5))
+
+
+@pytest.mark.parametrize("delta", [0.3, 0.6, 3.0])
+def test_a_curve_of_bursts_does_not_depend_on_the_unit_of_time(delta):
+    epidemic = Epidemic(K8, 1.0, infection=Law.of("fixed"))
+    usual, scaled = (table_of(Curve(), replace(epidemic, delta=d), 2000) for d in (1.0, delta))
+    assert len(scaled) == len(usual)
+    assert (
+        errors_apart(scaled.prevalence, scaled.prevalence_se, usual.prevalence, usual.prevalence_se)
+        < 5
+    )
+
+
+@pytest.mark.parametrize("weight", [3.0, 10.0])
+def test_rounding_does_not_settle_ties_on_a_weighted_graph(weight):
+    fixed = Law.of("fixed")
+    plain = Epidemic(
+        KARATE, 2.0, infection=fixed, curing=fixed, initial=Initial(1, np.zeros(1, np.int32))
+    )
+    heavy = replace(KARATE, weights=np.full(len(KARATE.targets), weight))
+    tables = [
+        table_of(Curve(t_max=20, dt=0.25), epidemic, 1)
+        for epidemic in (plain, replace(plain, graph=heavy, tau=2 / weight))
+    ]
+    assert tables[0].prevalence.tolist() == tables[1].prevalence.tolist()
+    assert tables[0].prevalence.iloc[-1] > 0

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from epirun.errors import OptionError
 from epirun.laws import Law
 from epirun.measures.steady import Steady
-from epirun.spec.epidemic import Epidemic, Initial
+from epirun.spec.epidemic import Epidemic, Initial, Rates
 from epirun.theory import exact
 from tests.support import K8, K50, KARATE, errors_apart, graph_of, outcome_of, table_of
 
@@ -127,7 +127,7 @@ def test_starts_that_never_meet_are_not_converged_and_their_gap_is_the_error():
     epidemic = Epidemic(islands, 0.3)
     (notice,) = outcome_of(Steady(), epidemic, 8).notices
     row = steady(epidemic, 8)
-    assert "disagree" in notice
+    assert "largest_component" in notice
     assert not row.converged
     assert row.prevalence_se > 0.01
 
@@ -144,6 +144,28 @@ def test_a_doubt_is_told(options, realizations, cause):
     outcome = outcome_of(Steady(**options), Epidemic(K50, 0.02), realizations)
     assert not outcome.tables["steady"][0]["converged"]
     assert cause in outcome.notices[0]
+
+
+def test_runs_that_agree_by_chance_on_a_disconnected_graph_are_not_converged():
+    scattered = graph_of(nx.gnp_random_graph(200, 1 / 200, seed=0))
+    assert not any(steady(Epidemic(scattered, 0.5), seed=seed).converged for seed in range(10))
+
+
+def test_an_immune_leaf_does_not_disconnect_the_rest():
+    star = graph_of(nx.star_graph(5)).isolating(np.array([5]))
+    assert steady(Epidemic(star, 0.2, active=np.arange(5, dtype=np.int32))).converged
+
+
+def test_curing_with_no_variance_is_never_converged():
+    epidemic = Epidemic(K50, 2 / 49, curing=Law.of("pareto", alpha=1.5))
+    assert "Pareto" in outcome_of(Steady(t_max=1000), epidemic).notices[0]
+
+
+@pytest.mark.parametrize("stop", ["precision", "crossing"])
+def test_a_run_in_which_nothing_changes_still_ends(stop):
+    path = graph_of(nx.path_graph(3, nx.DiGraph))
+    epidemic = Epidemic(path, 0.5, rates=Rates(np.array([1, 1, 1e-12])))
+    assert steady(epidemic, stop=stop, max_changes=10**6).changes < 10**7
 
 
 def test_a_run_that_is_still_decaying_is_not_converged():

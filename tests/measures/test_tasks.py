@@ -1,12 +1,14 @@
 from dataclasses import replace
 
+import numpy as np
+
 from epirun.laws import Law
 from epirun.measures.curve import SumCurves
 from epirun.measures.measure import Point
 from epirun.measures.tasks import blocks
 from epirun.measures.times import Times
 from epirun.measures.unit import Unit
-from epirun.spec.epidemic import Epidemic, Initial
+from epirun.spec.epidemic import Epidemic, Initial, Rates
 from tests.support import K8, KARATE
 
 JOB = SumCurves(Times(20.0, 1.0))
@@ -41,3 +43,9 @@ def test_a_name_follows_the_content_and_not_its_spelling():
         name(curing=Law.of("gamma", alpha=2)),
     ]
     assert len(set(others)) == len(others)
+
+
+def test_the_memory_forecast_counts_the_attempts_of_the_longest_illness():
+    factors = np.array([1e-8, *[1.0] * 7])
+    attempts = 7 * EPIDEMIC.tau / factors[0]
+    assert JOB.cost(replace(EPIDEMIC, rates=Rates(factors)), 1).memory > 8 * attempts

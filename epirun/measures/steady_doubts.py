@@ -1,0 +1,52 @@
+"""Why a steady estimate may not be the steady state."""
+
+from weakref import WeakKeyDictionary
+
+from epirun.graphs.components import component_sizes
+from epirun.graphs.graph import Graph
+from epirun.measures.steady_estimate import Estimate, endless_memory
+from epirun.spec.epidemic import Epidemic
+
+_FEW_INFECTED = 5
+_RIVAL_SHARE = 0.1
+
+_largest_sizes: WeakKeyDictionary[Graph, tuple[int, int]] = WeakKeyDictionary()
+
+
+def doubt_about(found: Estimate, epidemic: Epidemic, longer: str) -> str | None:
+    """The reason and its remedy, if there is one. `longer` is the option that lengthens a run."""
+    if endless_memory(epidemic):
+        return (
+            "a Pareto stage with α ≤ 2 forgets its start so slowly that no run shows its own error"
+        )
+    if _trapped(found, epidemic):
+        return (
+            "the graph is disconnected, so a run stays in the component where it first nearly "
+            "died; keep the largest_component"
+        )
+    if not found.mixed:
+        return (
+            f"the realizations disagree or drift, so the error is rough; raise {longer}, or "
+            "keep the largest_component of a disconnected graph"
+        )
+    return None
+
+
+def _trapped(found: Estimate, epidemic: Epidemic) -> bool:
+    """Whether chance chose the component. Runs that end in the same one agree, but prove nothing.
+
+    Far below the threshold any component can be the last. Near it, only one of some size can.
+    """
+    graph, start = epidemic.graph, epidemic.initial
+    infected = found.prevalence * graph.n
+    # Five standard deviations, as the variance is the susceptibility times the mean.
+    if not epidemic.tau or infected >= max(_FEW_INFECTED, 25 * found.susceptibility):
+        return False
+    if start and start.pool is not None and len(start.pool) == 1:
+        return False
+    if graph not in _largest_sizes:
+        largest, second, *_ = (*component_sizes(graph)[:2].tolist(), 0)
+        _largest_sizes[graph] = largest, second
+    largest, second = _largest_sizes[graph]
+    split = largest < epidemic.share(1).count
+    return split and (infected < _FEW_INFECTED or second >= _RIVAL_SHARE * largest)
