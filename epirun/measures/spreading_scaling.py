@@ -18,6 +18,10 @@ def family(graph: str) -> str:
     return re.sub(r", (?=[)}])", "", _SIZE.sub("", graph)).removesuffix("()")
 
 
+def by_family(table: "DataFrame") -> "DataFrame":
+    return table.assign(graph=table["graph"].map(family))
+
+
 def fit_sizes(summary: "DataFrame") -> "DataFrame":
     """A row for each family of graphs, α, δ and strength that has a mean at several sizes."""
     from pandas import DataFrame
@@ -25,8 +29,7 @@ def fit_sizes(summary: "DataFrame") -> "DataFrame":
     # Whichever of these the spec gave is the same at every size.
     given = [key for key in ("target_prevalence", "x", "tau") if key in summary]
     strength = min(given, key=lambda key: summary[key].nunique())
-    known = summary[summary["mean_se"] > 0]
-    known = known.assign(graph=known["graph"].map(family))
+    known = by_family(summary[summary["mean_se"] > 0])
     keys = ["method", "graph", "alpha", "delta", strength]
     fits = [
         dict(zip(keys, values, strict=True)) | _fit(rows)

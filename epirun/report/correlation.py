@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from pandas import concat
 
 from epirun.report.summary import Summary
-from epirun.report.words import number, time_unit, varying, with_error
+from epirun.report.words import measured, number, time_unit, varying, with_error
 from epirun.store.run import Run
 
 if TYPE_CHECKING:
@@ -39,8 +39,8 @@ def summaries(run: Run) -> Iterator[Summary]:
     table = run.table("correlation_summary")
     cells = {
         "t": lambda row: f"{number(row['t_from'], 6)} to {number(row['t_to'], 6)}",
-        "joint": lambda row: with_error(row["joint"], row["joint_se"]),
-        "product": lambda row: with_error(row["product"], row["product_se"]),
+        "joint": measured("joint"),
+        "product": measured("product"),
         "excess, %": lambda row: with_error(100 * row["excess"], 100 * row["excess_se"]),
     }
     yield Summary.of("Correlation at late times", table, [*varying(run, table), "pair"], cells)

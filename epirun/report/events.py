@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from pandas import DataFrame, notna
+from pandas import DataFrame
 
 from epirun.report.long_tables import by_place
 from epirun.report.summary import Summary
-from epirun.report.words import groups, number, strength, time_unit, varying
+from epirun.report.words import number, shared, time_unit, varying
 from epirun.store.run import Run
 
 if TYPE_CHECKING:
@@ -34,10 +34,8 @@ def figures(run: Run) -> Iterator[tuple[str, "Figure"]]:
 
     places = by_place(run, "events", ["realization", "t", "node", "state", "source"])
     rows = max((_longest(next(pieces)) for _, pieces in places), key=len)
-    place = rows.iloc[0]
     cases, end = _cases(rows)
-    name, _ = next(groups(rows, [key for key in ("alpha", strength(run)) if notna(place[key])]))
-    title = f"{place['graph']}\n{name}, realization {place['realization']}"
+    title = f"{shared(rows)}, realization {rows['realization'].iloc[0]}"
     cut = f", the first {_MOST_CASES}" if len(cases) == _MOST_CASES else ""
     figure, (panel,) = style.panels([title], f"time t ({time_unit(run, rows)})", f"cases{cut}")
 

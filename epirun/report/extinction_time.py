@@ -8,9 +8,8 @@ import numpy as np
 from pandas import DataFrame, concat
 
 from epirun.report.samples import against, swept, tallies
-from epirun.report.spreading_summary import share
 from epirun.report.summary import Summary
-from epirun.report.words import time_unit, varying, with_error
+from epirun.report.words import measured, percent, time_unit, varying
 from epirun.store.run import Run
 
 if TYPE_CHECKING:
@@ -43,9 +42,9 @@ def figures(run: Run) -> Iterator[tuple[str, "Figure"]]:
 def summaries(run: Run) -> Iterator[Summary]:
     points = _points(run)
     cells = {
-        "mean": lambda row: with_error(row["mean"], row["mean_se"]),
-        "median": lambda row: with_error(row["median"], row["median_se"]),
-        "censored": lambda row: share(row["censored_share"]),
+        "mean": measured("mean"),
+        "median": measured("median"),
+        "censored": lambda row: percent(row["censored_share"]),
     }
     cut = (points["censored_share"] > 0).any()
     note = "A mean is left out where runs are censored." if cut else ""

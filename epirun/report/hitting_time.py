@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from epirun.report.summary import Summary
-from epirun.report.words import time_unit, varying, with_error
+from epirun.report.words import measured, time_unit, varying
 from epirun.store.run import Run
 
 if TYPE_CHECKING:
@@ -49,6 +49,6 @@ def summaries(run: Run) -> Iterator[Summary]:
     ends = table[common.transform("all")].drop_duplicates(["method", *keys], keep="last")
     cells = {
         "infected": lambda row: str(row["infected"]),
-        "time": lambda row: with_error(row["time"], row["time_se"]),
+        "time": measured("time"),
     }
     yield Summary.of("Longest known hitting time", ends, varying(run, table), cells)

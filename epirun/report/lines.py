@@ -1,6 +1,6 @@
 """The common figure: one column against another, with a line for each place and method."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -29,11 +29,13 @@ def line_figure(
     y_label: str,
     log_x: bool | None = None,
     log_y: bool = False,
+    guides: Mapping[str, Any] | None = None,
 ) -> Figure:
     """The last of `places` sets the colour, and the others the panel.
 
     A column `y`_se gives 95 % bands, and `converged` makes hollow the points that are not. Unless
-    `log_x` says, an axis that spans decades is logarithmic.
+    `log_x` says, an axis that spans decades is logarithmic. `guides` are the legend's entries for
+    what the caller adds.
     """
     heading = shared(table, but=[x, *places])
     table = table[np.isfinite(table[y].astype(float)) & table[x].notna()]
@@ -54,11 +56,10 @@ def line_figure(
                 drawing.line(panel, rows, method, colours.get(name))
         axis.tick(panel)
 
-    spread = np.linspace(0, len(names) - 1, min(len(names), style.MOST_LEGEND_ENTRIES))
-    shown = [names[round(index)] for index in spread]
+    shown = style.spread(names, style.MOST_LEGEND_ENTRIES)
     entries: dict[str, Any] = {name: Line2D([], [], color=colours[name], lw=3) for name in shown}
     title = f"{len(shown)} of {len(names)} colours" if len(shown) < len(names) else None
-    style.legend(figure, entries | drawing.entries(), title)
+    style.legend(figure, {**entries, **drawing.entries(), **(guides or {})}, title)
     return figure
 
 

@@ -1,14 +1,14 @@
 """Presents the table `outbreak`, without loading it whole."""
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from pandas import DataFrame, concat
 
 from epirun.report.long_tables import by_place
 from epirun.report.summary import Summary
-from epirun.report.words import AXES, strength, varying, with_error
+from epirun.report.words import AXES, measured, strength, varying
 from epirun.store.run import Run
 
 if TYPE_CHECKING:
@@ -45,14 +45,11 @@ def figures(run: Run) -> Iterator[tuple[str, "Figure"]]:
 
 
 def summaries(run: Run) -> Iterator[Summary]:
-    def mean_of(name: str) -> Any:
-        return lambda row: with_error(row[name], row[f"{name}_se"])
-
     # With Mittag-Leffler sojourns, the times have no mean.
     order = (run.spec.get("fractional") or {}).get("order", 1)
     names = [name for name in _MEANS if order == 1 or name not in ("peak_time", "duration")]
     means = _means(run, names)
-    cells = {_MEANS[name]: mean_of(name) for name in names if means[name].notna().any()}
+    cells = {_MEANS[name]: measured(name) for name in names if means[name].notna().any()}
     yield Summary.of("Mean outbreak", means, varying(run, means), cells)
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from pandas import DataFrame
 
 from epirun.report.summary import Summary
-from epirun.report.words import AXES, strength, time_unit, varying, with_error
+from epirun.report.words import AXES, measured, strength, time_unit, varying
 from epirun.store.run import Run
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def _marked_curves(run: Run, peaks: DataFrame) -> "Figure":
 def summaries(run: Run) -> Iterator[Summary]:
     table = run.table("peak")
     cells = {
-        "time": lambda row: with_error(row["peak_time"], row["peak_time_se"]),
-        "prevalence": lambda row: with_error(row["peak_prevalence"], row["peak_prevalence_se"]),
+        "time": measured("peak_time"),
+        "prevalence": measured("peak_prevalence"),
     }
     yield Summary.of("Peak of the mean curve", table, varying(run, table), cells)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pandas import DataFrame
 
-from epirun.measures.spreading_scaling import family
+from epirun.measures.spreading_scaling import by_family
 from epirun.measures.tally import Tally
 from epirun.report.long_tables import by_place
 from epirun.report.words import AXES, strength, varying
@@ -31,16 +31,12 @@ def swept(run: Run, table: DataFrame) -> str | None:
     return str(counts.idxmax()) if counts.max() > 1 else None
 
 
-def against(
-    run: Run, table: DataFrame, x: str, y: str, label: str, *, log_y: bool = False
-) -> "Figure":
-    """A column against the swept one. Graphs that differ only in size share a line."""
+def against(run: Run, table: DataFrame, x: str, y: str, label: str, **options: Any) -> "Figure":
+    """A `line_figure` against the swept column. Graphs that differ only in size share a line."""
     from epirun.report.lines import line_figure
 
     if x == "n":
-        table = table.assign(graph=table["graph"].map(family))
+        table = by_family(table)
     places, log_x = varying(run, table, but=[x]), True if x == "n" else None
     table = table[np.isfinite(table[x])]
-    return line_figure(
-        table, x, y, places, x_label=AXES[x], y_label=label, log_x=log_x, log_y=log_y
-    )
+    return line_figure(table, x, y, places, x_label=AXES[x], y_label=label, log_x=log_x, **options)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from pandas import DataFrame
 
 from epirun.report.summary import Summary
-from epirun.report.words import groups, number, varying
+from epirun.report.words import groups, number, shared, varying
 from epirun.store.run import Run
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ def figures(run: Run) -> Iterator[tuple[str, "Figure"]]:
 
     table = run.table("spectrum")
     places = list(groups(table, varying(run, table)))
-    figure, axes = style.panels([name for name, _ in places], "eigenvalue λ", "")
+    figure, axes = style.panels([name for name, _ in places], "eigenvalue λ", "", shared(table))
     for panel, (_, rows) in zip(axes, places, strict=False):
         y = "coefficient" if rows["coefficient"].notna().any() else "multiplicity"
         panel.vlines(rows["eigenvalue"], 0, rows[y], color=style.colours(1), linewidth=1)

@@ -10,7 +10,7 @@ from pandas import DataFrame
 from epirun.measures.series import Floats
 from epirun.measures.tally import Tally
 from epirun.report.samples import tallies
-from epirun.report.words import groups, time_unit, varying
+from epirun.report.words import groups, shared, time_unit, varying
 from epirun.store.run import Run
 
 if TYPE_CHECKING:
@@ -46,11 +46,9 @@ def _figure(
     from epirun.report import style
 
     sections = list(groups(points, places[:-1]))
-    graph = str(points["graph"].iloc[0]) if points["graph"].nunique() == 1 else ""
-    titles = ["\n".join(filter(None, (graph, name))) for name, _ in sections]
-    figure, axes = style.panels(titles, x_label, y_label)
+    figure, axes = style.panels([name for name, _ in sections], x_label, y_label, shared(points))
     names = [name for name, _ in groups(points, places[-1:])]
-    shown = [names[i] for i in np.unique(np.linspace(0, len(names) - 1, _MOST_LINES).astype(int))]
+    shown = style.spread(names, _MOST_LINES)
     colours = dict(zip(shown, style.colours(len(shown)), strict=True))
     for panel, (_, section) in zip(axes, sections, strict=False):
         panel.set(xscale="log", yscale="log")
@@ -64,7 +62,9 @@ def _figure(
         name or "simulation": Line2D([], [], color=colour, marker="o", linestyle="")
         for name, colour in colours.items()
     }
-    style.legend(figure, entries | {"lognormal fit": Line2D([], [], color="0.25", **_FIT)})
+    entries["lognormal fit"] = Line2D([], [], color=style.GREY, **_FIT)
+    title = f"{len(shown)} of {len(names)} are drawn" if len(shown) < len(names) else None
+    style.legend(figure, entries, title)
     return figure
 
 

@@ -60,12 +60,24 @@ _LEGEND_INCHES = 1.8
 _LEGEND_LETTERS = 34
 _LETTERS_AN_INCH = 10.5
 _MOST_LINES = 4
+_UNBROKEN_EQUALS = "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"
+
+
+class Typeset(str):
+    """A label of our own, whose mathematics is set as such. In a user's text, $ is a dollar."""
+
+    __slots__ = ()
 
 
 def colours(count: int) -> list[Any]:
     if count <= len(_PALETTE):
         return list(_PALETTE[:count])
     return list(colormaps["viridis"](np.linspace(0, 0.92, count)))
+
+
+def spread(names: Sequence[str], most: int) -> list[str]:
+    """No more than `most` of them, evenly from the first to the last."""
+    return [names[round(index)] for index in np.linspace(0, len(names) - 1, min(len(names), most))]
 
 
 def literal(text: str) -> str:
@@ -78,14 +90,19 @@ def _without_mathematics(text: str) -> str:
 
 
 def _wrapped(text: str, letters: float) -> str:
+    if isinstance(text, Typeset):
+        return text
     lines = (
         line
         for paragraph in text.split("\n")
         for line in textwrap.wrap(
-            visible(paragraph), int(letters), max_lines=_MOST_LINES, placeholder=" …"
+            visible(paragraph).replace(" = ", _UNBROKEN_EQUALS),
+            int(letters),
+            max_lines=_MOST_LINES,
+            placeholder=" …",
         )
     )
-    return _without_mathematics("\n".join(lines))
+    return _without_mathematics("\n".join(lines).replace(_UNBROKEN_EQUALS, " = "))
 
 
 def panels(
@@ -105,7 +122,7 @@ def panels(
         panel.set(xlabel=x_label, ylabel=y_label, title=_wrapped(title, width * _LETTERS_AN_INCH))
     if count < len(titles):
         heading += f"\nThe first {count} of {len(titles)} panels"
-    if heading:
+    if heading.strip():
         figure.suptitle(_wrapped(heading, width * columns * _LETTERS_AN_INCH), size="medium")
     return figure, axes
 

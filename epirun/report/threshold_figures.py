@@ -12,19 +12,25 @@ from matplotlib.ticker import MaxNLocator
 from numpy.polynomial import Polynomial
 from pandas import DataFrame
 
+from epirun.measures.spreading_scaling import by_family
 from epirun.report import style
 from epirun.report.threshold import theory_name
-from epirun.report.words import AXES, METHODS, groups, number, varying
+from epirun.report.words import AXES, METHODS, groups, number, shared, varying
 from epirun.store.run import Run
 
 _QUANTITIES = {
     "susceptibility": "susceptibility Var(I)/E[I]",
     "variability": "variability Var(R)/E[R]²",
-    "prevalence": "prevalence at t_max",
+    "prevalence": r"prevalence at $t_\mathrm{max}$",
 }
 _BOUNDS = {"markovian_bound": ("1/λ₁", ":"), "burst_bound": ("1/ln(1 + λ₁)", "-.")}
 _MARKERS = {"simulation": "o", "exact": "x", "mean_field": "_"}
-_THRESHOLD = "threshold τ_c"
+_DECADES = 20
+"""Values that differ by more than this factor get a logarithmic axis."""
+_MEAN_FIELD = style.LOOKS["mean_field"] | style.MARKS["mean_field"]
+_THRESHOLD = "threshold τ$_c$"
+_INTERVAL = style.Typeset("τ$_c$, 95 % interval")
+_POWER_LAW = style.Typeset("fit $q$/λ$_1^r$")
 
 
 def draw(run: Run) -> Iterator[tuple[str, Figure]]:
@@ -51,23 +57,24 @@ def _against_alpha(table: DataFrame, places: Sequence[str]) -> Figure:
         at[-1] = at[-2] + (np.ptp(at[:-1]) / 4 or 1)
     table = table.assign(at=at[np.searchsorted(alphas, table["alpha"])])
     sections = list(groups(table, places))
-    titles = [name or str(table["graph"].iloc[0]) for name, _ in sections]
-    figure, axes = style.panels(titles, AXES["alpha"], _THRESHOLD)
+    titles = [name for name, _ in sections]
+    figure, axes = style.panels(titles, AXES["alpha"], _THRESHOLD, shared(table))
     entries: dict[str, Any] = {}
     for panel, (_, section) in zip(axes, sections, strict=False):
         for method, rows in section[section["method"] != "mean_field"].groupby("method"):
             colour = style.LOOKS[method]["color"]
             entries[METHODS[method]] = _marks(panel, rows["at"], rows, "tau_c", colour)
         theory = section.drop_duplicates("alpha").sort_values("at")
-        (entries[theory_name(table)],) = panel.plot(
-            theory["at"], theory["tau_mean_field"], **style.LOOKS["mean_field"]
-        )
+        # No line leads to infinity: the way there is not known.
+        for _, piece in theory.groupby(np.isinf(theory["alpha"])):
+            (line,) = panel.plot(piece["at"], piece["tau_mean_field"], **_MEAN_FIELD)
+            entries[theory_name(table)] = line
         for column, (name, dashes) in _BOUNDS.items():
             if theory[column].notna().any():
                 entries[name] = panel.axhline(theory[column].max(), ls=dashes, **style.GUIDE)
         shown = slice(None, None, -(len(alphas) // 10 + 1))
         panel.set_xticks(at[shown], [number(alpha, 3) for alpha in alphas[shown]])
-        if section["tau_c"].max() > 20 * section["tau_c"].min():
+        if section["tau_c"].max() > _DECADES * section["tau_c"].min():
             panel.set_yscale("log")
     style.legend(figure, entries)
     return figure
@@ -79,8 +86,8 @@ def _readings(points: DataFrame, table: DataFrame, places: Sequence[str]) -> Fig
     keys = ["method", "graph", "alpha", "delta"]
     points = points.merge(table[[*keys, "tau_c", "tau_c_se"]], on=keys)
     sections = list(groups(points, places))
-    titles = [name or str(points["graph"].iloc[0]) for name, _ in sections]
-    figure, axes = style.panels(titles, AXES["tau"], _QUANTITIES[criterion])
+    titles, heading = [name for name, _ in sections], shared(points, but=["tau", "x"])
+    figure, axes = style.panels(titles, AXES["tau"], _QUANTITIES[criterion], heading)
     colour, accent = style.colours(2)
     entries: dict[str, Any] = {}
     for panel, (_, rows) in zip(axes, sections, strict=False):
@@ -91,6 +98,7 @@ def _readings(points: DataFrame, table: DataFrame, places: Sequence[str]) -> Fig
             # The fitted values lie on a polynomial of at most this degree.
             fit = Polynomial.fit(logs, np.log(fitted["fit"]), min(len(logs) - 1, 7))
             (entries["fit"],) = panel.plot(*np.exp(fit.linspace()), color=accent, zorder=3)
+        if len(fitted) and rows["tau"].max() < _DECADES * rows["tau"].min():
             panel.xaxis.set_major_locator(MaxNLocator(4))
         else:
             panel.set_xscale("log")
@@ -100,7 +108,7 @@ def _readings(points: DataFrame, table: DataFrame, places: Sequence[str]) -> Fig
         if first["tau_c"] > 0:
             reach = style.Z95 * first["tau_c_se"] * np.array([-1, 1])
             panel.axvspan(*first["tau_c"] + reach, color=accent, alpha=0.2, linewidth=0)
-            entries["τ_c, 95 % interval"] = Patch(color=accent, alpha=0.2, linewidth=0)
+            entries[_INTERVAL] = Patch(color=accent, alpha=0.2, linewidth=0)
     style.legend(figure, entries)
     return figure
 
@@ -108,7 +116,8 @@ def _readings(points: DataFrame, table: DataFrame, places: Sequence[str]) -> Fig
 def _against_radius(table: DataFrame, fits: DataFrame, places: Sequence[str]) -> Figure:
     method = fits["method"].iloc[0] if "simulation" not in set(fits["method"]) else "simulation"
     table, fits = table[table["method"] == method], fits[fits["method"] == method]
-    figure, (panel,) = style.panels([METHODS[method]], "1/λ₁", _THRESHOLD)
+    heading = shared(by_family(table))
+    figure, (panel,) = style.panels([METHODS[method]], "1/λ₁", _THRESHOLD, heading)
     panel.set(xscale="log", yscale="log")
     entries, lines = {}, dict(groups(fits, places))
     sections = list(groups(table, places))
@@ -119,18 +128,24 @@ def _against_radius(table: DataFrame, fits: DataFrame, places: Sequence[str]) ->
         for fit in lines[name].to_dict("records")[-1:] if name in lines else ():
             ends = np.array([x.min(), x.max()])
             panel.plot(ends, fit["q"] * ends ** fit["r"], color=colour, linewidth=0.9)
-    style.legend(figure, entries | {"q / λ₁^r": Line2D([], [], **style.GUIDE)})
+    style.legend(figure, entries | {_POWER_LAW: Line2D([], [], **style.GUIDE)})
     return figure
 
 
 def _against_width(table: DataFrame, limits: DataFrame, places: Sequence[str]) -> Figure:
-    sections, ends = list(groups(table[table["width"] > 0], places)), dict(groups(limits, places))
+    table = by_family(table[table["width"] > 0])
+    sections, ends = list(groups(table, places)), dict(groups(limits, places))
     titles = [name for name, _ in sections]
-    figure, axes = style.panels(titles, "width of the transition, in ln τ", _THRESHOLD)
+    figure, axes = style.panels(
+        titles, "width of the transition, in ln τ", _THRESHOLD, shared(table)
+    )
     colour, accent = style.colours(2)
     entries = {}
     for panel, (name, rows) in zip(axes, sections, strict=False):
         entries["each graph"] = _marks(panel, rows["width"], rows, "tau_c", colour)
+        for (_, n), size in rows.groupby(["graph", "n"], observed=True):
+            at = size["width"].mean(), size["tau_c"].mean()
+            panel.annotate(f"N = {n:,}", at, (5, 4), textcoords="offset points", size="small")
         if name in ends:
             limit = ends[name]
             entries["infinite size"] = _marks(panel, [0] * len(limit), limit, "tau_c", accent)

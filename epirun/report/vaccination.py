@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from pandas import DataFrame
 
 from epirun.report.summary import MOST_ROWS, Summary
-from epirun.report.words import AXES, groups, number, strength, varying, with_error
+from epirun.report.words import AXES, groups, measured, number, strength, varying
 from epirun.store.run import Run
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def summaries(run: Run) -> Iterator[Summary]:
         cells = {
             "strategy": lambda row: row["strategy"],
             "λ₁ left": lambda row: number(row["lambda1_left"], 6),
-            _LABELS[y]: lambda row: with_error(row[y], row[f"{y}_se"]),
+            _LABELS[y]: measured(y),
         }
         title = f"Outcomes with a budget of {table['removed'].max()}"
         yield Summary.of(title, table, places, cells)

@@ -1,6 +1,7 @@
 """How figures and summaries write names, places and numbers."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
 from numbers import Integral
 from typing import Any
@@ -20,6 +21,9 @@ AXES = {
     "delta": "curing rate δ",
     "n": "nodes N",
 }
+
+_HASH = re.compile(r"(?<=[(=])#[0-9a-f]{8}(?=[,)])")
+"""Stands for a long parameter in a graph's name. Only beside other graphs does it tell anything."""
 
 
 def strength(run: Run) -> str:
@@ -57,6 +61,9 @@ def shared(table: DataFrame, *, but: Sequence[str] = ()) -> str:
         if name in table and table[name].nunique() == 1
     }
     graph = fixed.pop("graph", "")
+    if _HASH.search(graph):
+        graph = "inline graph" if graph.startswith("links(") else _HASH.sub("…", graph)
+        graph += f", N = {table['n'].iloc[0]}" * (table["n"].nunique() == 1)
     said = (_named(name, v) for name, v in fixed.items() if v != 1 or name in ("tau", "x"))
     return f"{graph}\n{', '.join(said)}"
 
@@ -80,6 +87,10 @@ def parameter(value: Any) -> str:
     """In full where it is short enough to have been typed, so that close values stay apart."""
     typed = isinstance(value, float) and float(f"{value:.7g}") == value
     return number(value, 7 if typed else 4)
+
+
+def percent(share: float) -> str:
+    return number(share) if isna(share) else f"{number(100 * share, 3)} %"
 
 
 def with_error(value: float, error: float) -> str:

@@ -108,7 +108,11 @@ def test_sizes_give_a_power_law_and_each_figure():
     spec = {"graph": graph, "alpha": [0.5, 1, "inf"], "methods": ["mean_field"]}
     run = epirun.threshold(spec, "run", workers=1, plot=False)
     assert list(run.table("threshold_scaling")["r"][:2]) == pytest.approx([2, 1], abs=0.01)
-    assert [name for name, _ in gather(run, "figures")] == ["threshold", "threshold_scaling"]
+    figures = dict(gather(run, "figures"))
+    assert list(figures) == ["threshold", "threshold_scaling"]
+    finite, infinite, *_ = figures["threshold"].axes[0].lines
+    assert (len(finite.get_xdata()), len(infinite.get_xdata())) == (2, 1)
+    assert figures["threshold_scaling"].legends[0].get_texts()[-1].get_text() == "fit $q$/λ$_1^r$"
     assert "closed form" in next(gather(run, "summaries")).header
 
 

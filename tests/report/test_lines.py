@@ -33,6 +33,18 @@ def test_all_simulated_lines_have_markers_or_none(points, marker):
     assert [line.get_marker() for line in panel.lines] == [marker] * 2
 
 
+@pytest.mark.parametrize(
+    ("graph", "title"),
+    [
+        ("links(#dd2a4d66)", "inline graph, N = 7"),
+        ("configuration(degrees=#dd2a4d66)", "configuration(degrees=…), N = 7"),
+        ("net #dd2a4d66.txt", "net #dd2a4d66.txt"),
+    ],
+)
+def test_a_title_gives_a_lone_graph_s_size_in_place_of_its_hash(graph, title):
+    assert drawn({"graph": graph, "n": 7, "tau": [1, 2]}).axes[0].get_title() == title
+
+
 @pytest.mark.parametrize("finite", [[1], [0.5, 1, 2, 5], np.linspace(1, 3, 30)])
 def test_infinite_alpha_is_a_point_apart_under_its_own_tick(finite):
     (panel,) = drawn({"alpha": [*finite, math.inf]}, x="alpha").axes
