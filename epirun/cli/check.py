@@ -85,8 +85,17 @@ def _costs(cost: "Estimate", workers: int) -> Iterator[tuple[str, str]]:
     yield "time", f"{about} {in_time(cost.seconds)} on one core{together}"
     yield "memory", f"about {in_bytes(cost.memory)} with {counted(workers, 'worker')}"
     yield "disk", f"{about} {in_bytes(cost.disk)}"
-    each = f"{about} {in_time(cost.seconds / cost.shards)} on one core"
-    yield "shards", f"{cost.shards}, each {each}" if cost.shards > 1 else "1: no cluster is needed"
+    if cost.open_ended:
+        yield "shards", f"at least {cost.shards}"
+        yield "", "These count only the rounds that the pilot saw. Later ones are chosen from their"
+        yield "", "results, and can take tens of times as long; time one graph and α to see."
+    elif cost.shards > 1:
+        yield (
+            "shards",
+            f"{cost.shards}, each about {in_time(cost.seconds / cost.shards)} on one core",
+        )
+    else:
+        yield "shards", "1: no cluster is needed"
 
 
 def _values(values: Sequence[float]) -> str:

@@ -10,8 +10,6 @@ from epirun.errors import InputError
 
 log = logging.getLogger("epirun")
 
-_NAME = "report.html"
-
 
 @click.command("report")
 @click.argument("runs", metavar="RUN...", type=PATH, nargs=-1, required=True)
@@ -19,7 +17,7 @@ _NAME = "report.html"
     "--out",
     type=PATH,
     metavar="FILE",
-    help=f"The page.  [default: RUN/{_NAME}; ./{_NAME} for several runs]",
+    help="The page.  [default: RUN/report.html; ./report.html for several runs]",
 )
 def command(runs: tuple[Path, ...], out: Path | None) -> None:
     """Write one self-contained HTML page about the runs, and print its path.
@@ -29,6 +27,7 @@ def command(runs: tuple[Path, ...], out: Path | None) -> None:
     from epirun.report.page import page
     from epirun.report.words import visible
     from epirun.store.atomic import replacing
+    from epirun.store.derived import PAGE, note_page
     from epirun.store.run import open_run
 
     # The shell's results/* brings files too.
@@ -39,17 +38,20 @@ def command(runs: tuple[Path, ...], out: Path | None) -> None:
     for path in runs:
         if path not in folders:
             log.warning(f"{visible(str(path))} is left out: it is a file, not a run folder")
-    out = _destination(out or (opened[0].path if len(opened) == 1 else Path()))
+    out = _destination(out or (opened[0].path if len(opened) == 1 else Path()), PAGE)
     content = page(opened)
     with replacing(out) as file:
         file.write(content.encode())
+    for run in opened:
+        if out.resolve() == (run.path / PAGE).resolve():
+            note_page(run.path)
     click.echo(visible(str(out)))
 
 
-def _destination(out: Path) -> Path:
+def _destination(out: Path, name: str) -> Path:
     """Only a page is ever replaced, so that a slip of the hand costs no spec or table."""
     if out.is_dir():
-        return out / _NAME
+        return out / name
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out {out}: give a name that ends in .html, or an existing folder")
     return out

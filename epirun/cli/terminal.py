@@ -34,7 +34,9 @@ def console() -> "Console":
 
 def _state(tally: Tally, elapsed: float) -> str:
     state = f"{tally.finished:,} of {tally.units:,} units"
-    if elapsed > 1 and 0 < tally.share < 1:
+    if tally.open_ended:
+        state += " so far; later rounds add more"
+    elif elapsed > 1 and 0 < tally.share < 1:
         state += f", about {in_time(elapsed * (1 / tally.share - 1))} left"
     return state
 
@@ -51,7 +53,8 @@ class _Lines:
         self._start = self._start or time.monotonic()
         elapsed = time.monotonic() - self._start
         if elapsed >= self._due:
-            log.info(f"{self._label}: {tally.share:.0%}, {_state(tally, elapsed)}")
+            share = "" if tally.open_ended else f"{tally.share:.0%}, "
+            log.info(f"{self._label}: {share}{_state(tally, elapsed)}")
             self._due = elapsed + min(elapsed, _LONGEST_SILENCE_SECONDS)
 
 
@@ -80,7 +83,7 @@ def progress(label: str, quiet: bool) -> Iterator[Observer]:
         starts[:] = starts or [time.monotonic()]
         done = tally.finished == tally.units
         state = "writing" if done else _state(tally, time.monotonic() - starts[0])
-        bar.update(task, total=1, completed=tally.share, state=state)
+        bar.update(task, total=None if tally.open_ended else 1, completed=tally.share, state=state)
 
     with bar:
         yield observe

@@ -53,8 +53,11 @@ def command(
     from epirun.cli.compute import compute
     from epirun.cli.subject import load_subject
     from epirun.runner.rankings import COLUMNS
+    from epirun.spec.overrides import Shorthand
 
-    spec = load_subject(subject, [*overrides, *[f"vaccinate.budget={budget}"] * bool(budget)])
+    if budget:
+        overrides += (Shorthand("--budget", "vaccinate.budget", budget),)
+    spec = load_subject(subject, overrides)
     names = ["graph"] * (style != "table" or len(spec.graphs) > 1) + list(COLUMNS)
     if not (spec.strength or flags["out"] or flags["shard"] or flags["scheduler"]):
         sys.stdout.writelines(STYLES[style](names, _ranked(spec, names)))

@@ -64,7 +64,7 @@ class Networkx(Recipe):
 
         # A copy, as some generators use up the lists that they are given.
         args = self.model_dump()["args"]
-        if "seed" in inspect.signature(self._function).parameters:
+        if self.draws:
             args["seed"] = int(rng.bit_generator.random_raw()) >> 32
         try:
             network = self._function(**args)
@@ -74,6 +74,10 @@ class Networkx(Recipe):
         if not isinstance(network, nx.Graph):
             raise OptionError("generator", f"{self.generator} does not give one graph; use another")
         return from_object(network, directed=self.directed, weight=self.weight)
+
+    @property
+    def draws(self) -> bool:
+        return "seed" in inspect.signature(self._function).parameters
 
     @property
     def _function(self) -> Callable[..., Any]:

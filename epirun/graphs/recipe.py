@@ -15,6 +15,11 @@ class Recipe(Options):
     random: ClassVar[bool] = False
     """Whether the kind takes `seed` and `instances`."""
 
+    @property
+    def draws(self) -> bool:
+        """Whether these matter with these parameters."""
+        return self.random
+
     @abstractmethod
     def build(self, rng: np.random.Generator) -> Graph:
         """Raises `OptionError` or `InputError` where no such graph can be had."""

@@ -4,7 +4,7 @@ import hashlib
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
@@ -59,7 +59,7 @@ class Unit:
     @cached_property
     def id(self) -> str:
         block = [self.realizations.start, self.realizations.stop]
-        return self._hash(self.job.name, asdict(self.job), block).hex()[:32]
+        return self._hash(self.job.name, self.job, block).hex()[:32]
 
     @cached_property
     def cost(self) -> Cost:
@@ -72,7 +72,14 @@ class Unit:
 
     def _hash(self, *more: object) -> bytes:
         content = [SAMPLING_VERSION, self.seed, self.epidemic.content, *more]
-        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).digest()
+        return hashlib.sha256(
+            json.dumps(content, sort_keys=True, default=_fields).encode()
+        ).digest()
+
+
+def _fields(value: Any) -> dict[str, Any]:
+    """As `dataclasses.asdict`, without the deep copy that would take most of a hash's time."""
+    return {field.name: getattr(value, field.name) for field in fields(value)}
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,11 @@ class Tally:
             self._open_cost += cost
 
     @property
+    def open_ended(self) -> bool:
+        """Whether tasks in phases are under way and none has ended, so that `share` is too high."""
+        return bool(self._open) and not self._closed_first
+
+    @property
     def share(self) -> float:
         """Of the cost, with open tasks expected to grow as the closed ones did."""
         growth = self._closed_cost / self._closed_first if self._closed_first else 1.0

@@ -99,9 +99,8 @@ def _from_recipe(
     entry: Entry, kind: str | None, recipe: type[Recipe], seed: int
 ) -> tuple[list[GraphChoice], dict[str, Any]]:
     types = fields(recipe) | (fields(Instances) if recipe.random else {})
-    for key in fields(Instances).keys() - types:
-        if entry.given(key):
-            raise entry.error("has no effect, as this graph is not random; remove it", key)
+    if not recipe.random:
+        _refuse_draws(entry)
     given = by_key(entry, ["kind", *types])
     given.pop("kind", None)
     count = read(given.pop("instances"), Count) if "instances" in given else 1
@@ -119,10 +118,18 @@ def _from_recipe(
         point = fixed | dict(zip(axes, values, strict=True))
         own_seed = validate({"seed": point.pop("seed", None)}, Instances, entry).seed
         drawn = _Drawn(entry, kind, validate(point, recipe, entry), own_seed, seed)
+        if not drawn.recipe.draws:
+            _refuse_draws(entry)
         choices += [drawn.choice(axes, instance, count > 1) for instance in range(count)]
     written = fixed | {key: written_sweep(given[key], types[key]) for key in axes}
     written = {"kind": kind} | written | {"instances": count if count > 1 else None}
     return choices, {key: value for key, value in written.items() if value is not None}
+
+
+def _refuse_draws(entry: Entry) -> None:
+    for key in fields(Instances):
+        if entry.given(key):
+            raise entry.error("has no effect, as this graph is not random; remove it", key)
 
 
 class _Drawn:

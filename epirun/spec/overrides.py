@@ -1,6 +1,7 @@
 """`--set KEY=VALUE`, and the short forms that must be spelled out before a path can enter them."""
 
 from pathlib import Path
+from typing import Self
 
 from epirun.errors import InputError
 from epirun.spec.conform import mismatch
@@ -11,6 +12,18 @@ from epirun.spec.words import fold, match, printable, quote, snake
 
 # The keys of these mappings are the user's own words, so their letter case counts.
 _VERBATIM = ("rates", "args")
+
+
+class Shorthand(str):
+    """The `KEY=VALUE` that a command's own flag stands for. Errors name what was typed."""
+
+    __slots__ = ("typed",)
+    typed: str
+
+    def __new__(cls, flag: str, key: str, value: object) -> Self:
+        setting = super().__new__(cls, f"{key}={value}")
+        setting.typed = f"{flag} {value}"
+        return setting
 
 
 def spell_out(root: Entry) -> None:
@@ -50,8 +63,9 @@ def _measures(measure: Entry) -> dict[str, Entry]:
 
 def override(root: Entry, setting: str) -> None:
     """Puts a value at a dotted path. `null` removes the key."""
+    typed = setting.typed if isinstance(setting, Shorthand) else f"--set {printable(setting)}"
     # A path typed in a shell starts where the shell is.
-    origin = Origin(f"--set {printable(setting)}", (Path.cwd(), *root.origin.folders), True)
+    origin = Origin(typed, (Path.cwd(), *root.origin.folders), True)
     key, equals, text = setting.partition("=")
     parts = [part.strip() for part in key.split(".")]
     if not (equals and all(parts) and text.strip()) or len(parts) > MAX_DEPTH:

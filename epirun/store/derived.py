@@ -14,7 +14,11 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("epirun")
 
+PAGE = "report.html"
+
 _DRAWN = "figures/.drawn"
+_DRAWN_PAGE = f"../{PAGE}"
+"""Its line in that list, which no figure's name can be."""
 
 
 def keep_derived(
@@ -38,14 +42,16 @@ def keep_derived(
 
 def note_figures(run: Path, figures: Iterable[Path]) -> None:
     """Marks these as drawn from the tables, unlike what a user may keep beside them."""
-    known = _drawn(run)
-    if (stems := known | {figure.stem for figure in figures}) != known:
-        with replacing(run / _DRAWN) as file:
-            file.write("\n".join(sorted(stems)).encode())
+    _note(run, {figure.stem for figure in figures})
+
+
+def note_page(run: Path) -> None:
+    """The same for the run's own `PAGE`."""
+    _note(run, {_DRAWN_PAGE})
 
 
 def drop_derived(run: Path, study: Study) -> None:
-    """Removes what was made from the study's tables, and every figure."""
+    """Removes what was made from the study's tables, every figure, and the run's page."""
     for name in study.derived:
         log.warning(f"{table_path(run, name)} is removed: the tables it came from have changed")
     drop_tables(run, study.derived)
@@ -54,11 +60,20 @@ def drop_derived(run: Path, study: Study) -> None:
     for figure in run.glob("figures/*"):
         if figure.stem in drawn and figure.suffix in (".png", ".pdf", ".svg"):
             remove(figure)
+    if _DRAWN_PAGE in drawn and (run / PAGE).is_file():
+        remove(run / PAGE)
+        log.warning(f"{run / PAGE} is removed: the tables it came from have changed")
 
 
 def drop_tables(run: Path, names: Iterable[str]) -> None:
     for name in names:
         remove(table_path(run, Path(name).name))
+
+
+def _note(run: Path, names: set[str]) -> None:
+    if not names <= (known := _drawn(run)):
+        with replacing(run / _DRAWN) as file:
+            file.write("\n".join(sorted(known | names)).encode())
 
 
 def _drawn(run: Path) -> set[str]:

@@ -124,6 +124,13 @@ def test_check_prints_the_grid_and_its_cost_and_writes_nothing():
     assert list(Path().iterdir()) == [Path("toy.yaml")]
 
 
+def test_check_does_not_call_a_search_short_when_it_saw_only_the_start(monkeypatch):
+    monkeypatch.setattr("epirun.runner.estimate._PILOT_SECONDS", 0.01)
+    said = cli("check", spec_file(tau=1, measure={"phases": {"pause": 1000}})).stdout
+    assert "tens of times as long" in said
+    assert "no cluster is needed" not in said
+
+
 def test_check_warns_of_a_run_that_the_spec_would_not_fit():
     cli("sweep", spec_file(), "--no-plot")
     before = tree("results")

@@ -71,6 +71,19 @@ def test_a_plotted_figure_goes_when_its_table_changes():
     assert not figure.exists()
 
 
+def test_a_run_s_report_goes_when_its_table_changes_but_no_other_page_does():
+    sweep("k", SPEC)
+    Path("k/report.html").write_text("mine")
+    sweep("k", SPEC | {"tau": [0.5, 1, 2, 3]})
+    assert Path("k/report.html").read_text() == "mine"
+    epirun("report", "k")
+    shutil.copy("k/report.html", "k/kept.html")
+    sweep("k", SPEC | {"tau": [0.5, 1, 2, 3]})
+    assert Path("k/report.html").exists()
+    assert "report.html is removed" in sweep("k", SPEC | {"tau": [0.5, 1, 2, 3, 4]}).stderr
+    assert list(Path("k").glob("*.html")) == [Path("k/kept.html")]
+
+
 def test_a_report_holds_results_figures_and_a_spec_that_runs_again():
     sweep("k", SPEC)
     page = Page(epirun("report", "k").stdout.strip())

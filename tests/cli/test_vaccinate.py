@@ -71,6 +71,7 @@ def test_immune_nodes_are_not_chosen_again():
     refused = cli("vaccinate", "club.yaml", "--budget", "8")
     assert refused.exit_code == 2
     assert "8 nodes that are not immune" in refused.stderr
+    assert refused.stderr.startswith("error: --budget 8: ")
 
 
 def test_each_choice_has_the_prevalence_of_a_sweep_with_those_nodes_immune():

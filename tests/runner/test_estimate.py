@@ -44,8 +44,8 @@ def test_progress_expects_open_tasks_to_grow_as_finished_ones_did():
         tally.add(1)
         tally.expect(task, 1, last=False)
     tally.finish(1)
-    assert tally.share == 0.5
+    assert (tally.share, tally.open_ended) == (0.5, True)
     tally.add(9)
     tally.expect("a", 9, last=True)
     tally.finish(9)
-    assert tally.share == 0.5
+    assert (tally.share, tally.open_ended) == (0.5, False)

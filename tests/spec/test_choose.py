@@ -122,3 +122,11 @@ def test_a_graph_given_in_memory_must_be_supplied_again():
     assert digests(load_spec(spec.resolved(), graphs=built)) == digests(spec)
     with pytest.raises(InputError, match="was given in memory"):
         load_spec(spec.resolved(), graphs=dict.fromkeys(built, spec.graphs[0].build()))
+
+
+@pytest.mark.parametrize("key", ["seed", "instances"])
+def test_only_a_networkx_generator_that_draws_takes_a_seed_or_instances(key):
+    graph = {"kind": "networkx", "generator": "path_graph", "args": {"n": 5}, key: 2}
+    with pytest.raises(InputError, match=f"graph.{key}: has no effect"):
+        load_spec({"graph": graph})
+    assert load_spec({"graph": graph | {"generator": "random_labeled_tree"}}).graphs
