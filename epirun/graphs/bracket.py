@@ -8,8 +8,9 @@ so a Perron vector may span more orders of magnitude than a float does.
 
 import numpy as np
 
+from epirun.arrays import Floats
 from epirun.errors import EpirunError
-from epirun.graphs.matrix import Matrix, Vector
+from epirun.graphs.matrix import Matrix
 
 WIDTH = 5e-14
 """Of the final bracket, relative."""
@@ -31,7 +32,7 @@ class Bracket:
     def value(self) -> float:
         return (self._lower + self._upper) / 2
 
-    def vector(self) -> Vector:
+    def vector(self) -> Floats:
         return np.asarray(np.exp(self._log_vector - self._log_vector.max()))
 
     def close(self, *, factorise: bool = False) -> "Bracket":
@@ -49,7 +50,7 @@ class Bracket:
             "try the graph without its directions or weights"
         )
 
-    def _rescale(self, x: Vector) -> None:
+    def _rescale(self, x: Floats) -> None:
         matrix = self._scaled
         weights = x[matrix.targets] / x[self._original.sources]
         if matrix.weights is not None:

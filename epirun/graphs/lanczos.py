@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epirun.graphs.matrix import Matrix, Vector
+from epirun.arrays import Floats
+from epirun.graphs.matrix import Matrix
 
 RESIDUAL = 1e-12
 """Relative. The error of the root is nearer its square."""
@@ -22,9 +23,9 @@ class Ritz:
 
     matrix: Matrix
     value: float
-    coefficients: Vector
+    coefficients: Floats
 
-    def vector(self) -> Vector:
+    def vector(self) -> Floats:
         """Runs the recurrence again, as the basis was not kept."""
         total = np.zeros(self.matrix.n)
         for coefficient, (basis, _, _) in zip(self.coefficients, _steps(self.matrix), strict=False):
@@ -52,7 +53,7 @@ def lanczos(matrix: Matrix) -> Ritz | None:
     return None
 
 
-def _steps(matrix: Matrix) -> Iterator[tuple[Vector, float, float]]:
+def _steps(matrix: Matrix) -> Iterator[tuple[Floats, float, float]]:
     """Each basis vector, with its two entries of the tridiagonal matrix.
 
     NumPy's pairwise sums are more accurate than a BLAS dot product, and use no threads.

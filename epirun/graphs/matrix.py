@@ -7,10 +7,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from epirun.arrays import Floats
 from epirun.graphs.csr import multiply
 from epirun.graphs.graph import Nodes
-
-Vector = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +18,7 @@ class Matrix:
 
     offsets: NDArray[np.int64]
     targets: Nodes
-    weights: Vector | None
+    weights: Floats | None
 
     @classmethod
     def of(cls, sparse: Any) -> Self:
@@ -34,7 +33,7 @@ class Matrix:
     def sources(self) -> Nodes:
         return np.repeat(np.arange(self.n, dtype=np.int32), np.diff(self.offsets))
 
-    def times(self, vector: Vector, out: Vector | None = None) -> Vector:
+    def times(self, vector: Floats, out: Floats | None = None) -> Floats:
         out = np.empty(self.n) if out is None else out
         multiply(self.offsets, self.targets, self.weights, vector, out)
         return out

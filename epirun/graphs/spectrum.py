@@ -7,11 +7,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from epirun.arrays import Floats
 from epirun.errors import EpirunError
 from epirun.graphs.bracket import WIDTH, Bracket
 from epirun.graphs.graph import Graph
 from epirun.graphs.lanczos import lanczos
-from epirun.graphs.matrix import Matrix, Vector
+from epirun.graphs.matrix import Matrix
 
 DIGITS = 13
 """Rounding to these hides the last bits, which differ between linear algebra libraries."""
@@ -23,7 +24,7 @@ class _Root(Protocol):
     @property
     def value(self) -> float: ...
 
-    def vector(self) -> Vector: ...
+    def vector(self) -> Floats: ...
 
 
 def lambda1(graph: Graph) -> float:
@@ -37,7 +38,7 @@ def lambda1(graph: Graph) -> float:
     return _found[graph]
 
 
-def perron(matrix: Any) -> tuple[float, Vector]:
+def perron(matrix: Any) -> tuple[float, Floats]:
     """λ and a non-negative v of unit length with A v = λ v, for a SciPy sparse matrix A ≥ 0."""
     root, scale = _solve_sparse(matrix)
     vector = root.vector()
@@ -110,7 +111,7 @@ class _Components:
             self._roots[component] = root = self._bracket(component).value
             self.value = max(self.value, root)
 
-    def vector(self) -> Vector:
+    def vector(self) -> Floats:
         """Positive on one dominant component and the nodes that reach it, and zero elsewhere."""
         from scipy.sparse import eye_array
         from scipy.sparse.linalg import spsolve

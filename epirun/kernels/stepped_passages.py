@@ -9,10 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from epirun.arrays import Floats, Integers
 from epirun.kernels.lockstep import GROUP, Lockstep, groups
-
-Integers = NDArray[np.int64]
-Floats = NDArray[np.float64]
 
 _FIRST_ROWS, _MOST_ROWS = 8, 1024
 _BATCHES = 2**24

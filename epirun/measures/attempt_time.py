@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
+from epirun.arrays import Floats
 from epirun.errors import NotApplicable, OptionError
 from epirun.graphs.graph import Graph
 from epirun.kernels.control import Block
 from epirun.kernels.intervals import bin_intervals
 from epirun.measures.measure import Measure, Outcome, Point, Rows, Schema
-from epirun.measures.series import Floats
 from epirun.measures.tasks import Solution, add_up, simulate, solve
 from epirun.measures.unit import Cost, Job, Result, Task
 from epirun.options import Count, Positive

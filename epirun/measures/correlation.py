@@ -7,12 +7,13 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from epirun.arrays import Floats
 from epirun.errors import NotApplicable, OptionError
 from epirun.kernels.lockstep import GROUP
 from epirun.measures.correlation_jobs import LEAST_GROUP, ExactPairs, PairSet, SumPairs, first_late
-from epirun.measures.curve import DEFAULT_REALIZATIONS, started
+from epirun.measures.curve import DEFAULT_REALIZATIONS, last_time, started
+from epirun.measures.fractional import power_form
 from epirun.measures.measure import Measure, Outcome, Point, Schema
-from epirun.measures.series import Floats
 from epirun.measures.tasks import UNIT_SECONDS, add_up, blocks, solve
 from epirun.measures.times import MOST_TIMES, Times
 from epirun.measures.unit import Result, Round, Task
@@ -49,10 +50,8 @@ class Correlation(Measure):
 
     def simulation(self, point: Point) -> Task[Outcome]:
         epidemic, times, sets = self._setting(point.epidemic)
-        job, count = (
-            SumPairs(times, tuple(sets.values())),
-            point.realizations or DEFAULT_REALIZATIONS,
-        )
+        job = SumPairs(times, tuple(sets.values()))
+        count = point.realizations or DEFAULT_REALIZATIONS
         if 0 < count % GROUP < LEAST_GROUP:
             count += LEAST_GROUP - count % GROUP
         size = GROUP
@@ -74,11 +73,11 @@ class Correlation(Measure):
         return self._outcome(times, list(sets), {**means, "excess": excess})
 
     def _setting(self, epidemic: Epidemic) -> tuple[Epidemic, Times, dict[str, PairSet]]:
-        if epidemic.fractional and epidemic.fractional[1] == "power":
+        if power_form(epidemic):
             raise OptionError(
                 _KEY, "fractional form: power has only curve and peak; use those, or form: plain"
             )
-        t_max, dt = self.t_max or 20 / epidemic.delta, self.dt
+        t_max, dt = last_time(epidemic, self.t_max), self.dt
         if epidemic.time == "discrete":
             dt = dt or max(1.0, t_max // 200)
         times, sets = Times.of(epidemic, self.name, t_max, dt), self._sets(epidemic)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from epirun.arrays import Floats
 from epirun.graphs.graph import Nodes
 from epirun.kernels.choice import process_for
 from epirun.kernels.control import Block
@@ -13,7 +14,6 @@ from epirun.kernels.lockstep import GROUP, Lockstep, groups
 from epirun.kernels.nodes import count_pairs, infected_words
 from epirun.measures.curve import SumCurves
 from epirun.measures.fractional import markov_times
-from epirun.measures.series import Floats
 from epirun.measures.tasks import Solution
 from epirun.measures.times import Times
 from epirun.measures.unit import Cost, Job, Result

@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epirun.errors import OptionError
+from epirun.arrays import Floats
 from epirun.kernels.choice import process_for
 from epirun.kernels.control import Block
 from epirun.kernels.curves import sum_curves
 from epirun.measures.discrete_curve import sum_steps
 from epirun.measures.discrete_sides import dies_at_once
 from epirun.measures.forecast import Forecast
-from epirun.measures.fractional import markov_times
+from epirun.measures.fractional import check_horizon, markov_times, power_form
 from epirun.measures.measure import Measure, Outcome, Point, Rows, Schema
-from epirun.measures.series import Floats
+from epirun.measures.passage import initial_count
 from epirun.measures.tasks import Solution, add_up, simulate, solve
 from epirun.measures.times import Times
 from epirun.measures.unit import Cost, Job, Result, Task
@@ -25,6 +25,7 @@ from epirun.spec.epidemic import Epidemic, Initial
 from epirun.theory import exact, mean_field
 
 DEFAULT_REALIZATIONS = 1000
+DEFAULT_ILLNESSES = 20
 HORIZON_FACTOR = 1000
 
 
@@ -32,6 +33,10 @@ def started(epidemic: Epidemic) -> Epidemic:
     """Unless the spec says otherwise, SIS starts from all nodes and the other models from one."""
     default = epidemic.share(1) if epidemic.model == "sis" else Initial(1, epidemic.active)
     return epidemic if epidemic.initial else replace(epidemic, initial=default)
+
+
+def last_time(epidemic: Epidemic, t_max: float | None) -> float:
+    return float(t_max or DEFAULT_ILLNESSES / epidemic.delta)
 
 
 def compartments(epidemic: Epidemic) -> list[str]:
@@ -60,11 +65,8 @@ class Curve(Measure):
         return {self.name: dict.fromkeys(names, float)}
 
     def times(self, epidemic: Epidemic) -> Times:
-        if self.horizon and (epidemic.fractional or (1, None))[1] != "power":
-            raise OptionError(
-                f"measure.{self.name}.horizon", "has no effect but with fractional form: power"
-            )
-        return Times.of(epidemic, self.name, self.t_max or 20 / epidemic.delta, self.dt)
+        check_horizon(epidemic, self.name, self.horizon)
+        return Times.of(epidemic, self.name, last_time(epidemic, self.t_max), self.dt)
 
     def simulation(self, point: Point) -> Task[Outcome]:
         epidemic, times = started(point.epidemic), self.times(point.epidemic)
@@ -117,13 +119,13 @@ class SumCurves(Job):
         forecast, duration = Forecast.of(epidemic), self.times.t_max
         if math.isfinite(horizon := self._horizon(epidemic)) and epidemic.fractional:
             duration *= (horizon / duration) ** (1 - epidemic.fractional[0])
-        initial = epidemic.initial.count if epidemic.initial else 1
+        initial = initial_count(epidemic)
         illnesses = forecast.illnesses(duration, initial) + len(self.times) / 4
         cost = forecast.cost(illnesses, realizations, max(initial, forecast.infected))
         return replace(cost, disk=96.0 * len(self.times))
 
     def _horizon(self, epidemic: Epidemic) -> float:
-        if epidemic.fractional and epidemic.fractional[1] == "power":
+        if power_form(epidemic):
             return self.horizon or HORIZON_FACTOR * self.times.t_max
         return math.inf
 

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from epirun.arrays import Floats
 from epirun.errors import OptionError
 from epirun.kernels import passages, stepped_passages
 from epirun.kernels.choice import process_for
 from epirun.kernels.control import Block
 from epirun.kernels.lockstep import Lockstep
 from epirun.measures.forecast import Forecast
-from epirun.measures.fractional import markov_times
+from epirun.measures.fractional import markov_times, power_form
 from epirun.measures.measure import Measure, Outcome, Point, Rows, Schema
 from epirun.measures.passage import from_one_node, initial_count, sample_rows, time_limit
-from epirun.measures.series import Floats
 from epirun.measures.tasks import Solution, simulate, solve
 from epirun.measures.unit import Cost, Job, Result, Task
 from epirun.options import Positive
@@ -66,7 +66,7 @@ class ExtinctionTime(Measure):
         key = f"measure.{self.name}"
         if epidemic.model == "si":
             raise OptionError(key, "SI never dies out; use the measure hitting_time or outbreak")
-        if epidemic.fractional and epidemic.fractional[1] == "power":
+        if power_form(epidemic):
             raise OptionError(
                 key, "form: power defines no single run; use the survival in curve, or form: plain"
             )

@@ -2,9 +2,21 @@
 
 import numpy as np
 
+from epirun.arrays import Floats
+from epirun.errors import OptionError
 from epirun.kernels.control import Block
-from epirun.measures.series import Floats
-from epirun.spec.epidemic import Form
+from epirun.spec.epidemic import Epidemic, Form
+
+
+def power_form(epidemic: Epidemic) -> bool:
+    return epidemic.fractional is not None and epidemic.fractional[1] == "power"
+
+
+def check_horizon(epidemic: Epidemic, measure: str, horizon: float | None) -> None:
+    if horizon and not power_form(epidemic):
+        raise OptionError(
+            f"measure.{measure}.horizon", "has no effect but with fractional form: power"
+        )
 
 
 def markov_times(order: float, form: Form, times: Floats, block: Block) -> tuple[Floats, Floats]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from epirun.arrays import Floats
 from epirun.kernels import passages, stepped_passages
 from epirun.kernels.choice import process_for
 from epirun.kernels.control import Block
@@ -13,7 +14,6 @@ from epirun.kernels.lockstep import Lockstep
 from epirun.measures.forecast import Forecast
 from epirun.measures.measure import Measure, Outcome, Point, Schema
 from epirun.measures.passage import check_lasting, from_one_node, in_bursts, time_limit
-from epirun.measures.series import Floats
 from epirun.measures.tally import mean_and_error
 from epirun.measures.tasks import Solution, simulate, solve
 from epirun.measures.unit import Cost, Job, Result, Task

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from epirun.errors import NotApplicable
 from epirun.measures.unit import Task
@@ -12,7 +12,6 @@ from epirun.spec.epidemic import Epidemic
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-Method = Literal["simulation", "mean_field", "exact"]
 
 Schema = Mapping[str, type[float] | type[int] | type[bool] | type[str]]
 """A table's own columns, in order. The runner puts those that name the point before them."""

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from epirun.arrays import Floats
 from epirun.kernels.control import Block, Cancelled
 from epirun.measures.forecast import Forecast
 from epirun.measures.node_watch import Watch, watch_of
-from epirun.measures.series import Floats, variance_of_mean
+from epirun.measures.series import variance_of_mean
 from epirun.measures.steady_jobs import together
 from epirun.measures.unit import Cost, Job, Result
 from epirun.spec.epidemic import Epidemic

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import field_validator
 
+from epirun.arrays import Floats
 from epirun.graphs.graph import Graph
 from epirun.measures.discrete_scatter import AGREEMENT, MANY
 from epirun.measures.discrete_sides import Sides, start
@@ -19,7 +20,6 @@ from epirun.measures.node_jobs import (
     relative_error,
     slowest_curing,
 )
-from epirun.measures.series import Floats
 from epirun.measures.steady import ExactSteady, Steady, check_steady, default_realizations
 from epirun.measures.steady_doubts import doubt_about
 from epirun.measures.steady_estimate import estimate

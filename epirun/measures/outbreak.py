@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from epirun.arrays import Floats
 from epirun.errors import NotApplicable, OptionError
 from epirun.kernels.control import Block
 from epirun.kernels.next_event import NextEvent
@@ -14,9 +15,9 @@ from epirun.kernels.outbreaks import outbreaks
 from epirun.kernels.stepped_outbreaks import stepped_outbreaks
 from epirun.measures.curve import DEFAULT_REALIZATIONS, started
 from epirun.measures.forecast import Forecast
-from epirun.measures.fractional import markov_times
+from epirun.measures.fractional import markov_times, power_form
 from epirun.measures.measure import Measure, Outcome, Point, Rows, Schema
-from epirun.measures.series import Floats
+from epirun.measures.passage import initial_count
 from epirun.measures.tasks import Solution, simulate, solve
 from epirun.measures.unit import Cost, Job, Result, Task
 from epirun.spec.epidemic import Epidemic
@@ -56,7 +57,7 @@ def _ending(epidemic: Epidemic) -> Epidemic:
             f"outbreak is for si, sir and seir; {epidemic.model} infects nodes again and has no "
             "final size, so use steady, curve or extinction_time",
         )
-    if epidemic.fractional and epidemic.fractional[1] == "power":
+    if power_form(epidemic):
         raise OptionError(
             "measure",
             "fractional form: power defines no single realization, so it has no outbreak; "
@@ -115,7 +116,7 @@ def rough_duration(epidemic: Epidemic) -> float:
 def foreseen(epidemic: Epidemic, duration: float, realizations: int) -> tuple[float, Cost]:
     """The cases in one realization, and the cost of simulating these many."""
     forecast = Forecast.of(epidemic)
-    initial = epidemic.initial.count if epidemic.initial else 1
+    initial = initial_count(epidemic)
     illnesses = forecast.illnesses(duration, initial)
     cost = forecast.cost(illnesses, realizations, max(initial, forecast.infected))
     return illnesses if epidemic.recurrent else min(illnesses, epidemic.graph.n), cost

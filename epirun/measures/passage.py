@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from epirun.arrays import Floats
 from epirun.errors import OptionError
 from epirun.measures.measure import Point, Rows
-from epirun.measures.series import Floats
 from epirun.spec.epidemic import Epidemic, Initial
 
 

@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
+from epirun.arrays import Floats
 from epirun.errors import OptionError
 from epirun.kernels.control import Block
-from epirun.measures.curve import DEFAULT_REALIZATIONS, SumCurves, mean_curves, started
+from epirun.measures.curve import DEFAULT_REALIZATIONS, SumCurves, last_time, mean_curves, started
+from epirun.measures.fractional import check_horizon
 from epirun.measures.measure import Measure, Outcome, Point, Rows, Schema
 from epirun.measures.peak_estimate import GROUPS, Ladder, summit
-from epirun.measures.series import Floats
 from epirun.measures.tasks import Solution, add_up, simulate, solve
 from epirun.measures.times import MOST_TIMES, Times
 from epirun.measures.unit import Cost, Result, Task
@@ -58,11 +59,8 @@ class Peak(Measure):
         return self._outcome(epidemic, (yield from solve(ExactPeak(t_max, self.order), epidemic)))
 
     def _t_max(self, epidemic: Epidemic) -> float:
-        if self.horizon and (epidemic.fractional or (1, None))[1] != "power":
-            raise OptionError(
-                "measure.peak.horizon", "has no effect but with fractional form: power"
-            )
-        t_max = float(self.t_max or 20 / epidemic.delta)
+        check_horizon(epidemic, self.name, self.horizon)
+        t_max = last_time(epidemic, self.t_max)
         if epidemic.time == "continuous":
             return t_max
         if "order" in self.model_fields_set:

@@ -11,7 +11,8 @@ from typing import Self
 
 import numpy as np
 
-from epirun.measures.series import Floats
+from epirun.arrays import Floats
+from epirun.measures.passage import in_bursts
 from epirun.measures.times import Times
 from epirun.spec.epidemic import Epidemic
 from epirun.theory.tails import atomic
@@ -40,11 +41,10 @@ class Ladder(Times):
         order = epidemic.fractional[0] if epidemic.fractional else 1
         # Twelve digits keep the last bits of τ and of `pow` out of the unit's identity.
         dt = float(f"{_RUNG * max(0.25 ** (1 / order) / fastest, 1e-9 * t_max):.12g}")
-        plain = graph.weights is None and epidemic.latency is None
-        bursts = epidemic.infection.family == "fixed" and epidemic.tau > 0 and plain
+        period = float(f"{1 / epidemic.beta:.14g}") if in_bursts(epidemic) else 0.0
         # Where the first cases are all cured at one time, the top may be just before it.
         corners = ((1 - 1e-9) / epidemic.delta,) if epidemic.curing.family == "fixed" else ()
-        return cls(float(t_max), dt, float(f"{1 / epidemic.beta:.14g}") if bursts else 0.0, corners)
+        return cls(float(t_max), dt, period, corners)
 
     def __len__(self) -> int:
         return len(self.values)

@@ -1,9 +1,8 @@
 """Errors of means of correlated series."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from epirun.arrays import Floats as Floats
 
 
 def inefficiency(series: Floats) -> Floats:

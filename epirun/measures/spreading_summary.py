@@ -7,8 +7,8 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import NDArray
 
+from epirun.arrays import Floats
 from epirun.measures.measure import Schema
-from epirun.measures.series import Floats
 from epirun.measures.tally import Tally, mean_and_error
 from epirun.measures.unit import Result
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from epirun.measures.series import Floats
+from epirun.arrays import Floats
 
 GROUPS = 64
 """Runs are summed in this many groups, whose halves give the errors."""

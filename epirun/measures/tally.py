@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epirun.measures.series import Floats
+from epirun.arrays import Floats
 from epirun.measures.unit import Result
 
 _BIN_SHIFT = 44

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from epirun.measures.series import Floats
+from epirun.arrays import Floats
 from epirun.measures.threshold_profile import Profile, Status
 
 _DRAWS = 500

@@ -8,11 +8,11 @@ from statistics import median
 
 import numpy as np
 
+from epirun.arrays import Floats
 from epirun.kernels.control import Block
 from epirun.measures.curve import SumCurves, mean_curves, started
 from epirun.measures.measure import Point, Rows
 from epirun.measures.outbreak import Outbreaks
-from epirun.measures.series import Floats
 from epirun.measures.steady import Steady, default_max_changes, default_realizations
 from epirun.measures.steady_jobs import periodic
 from epirun.measures.tasks import add_up, blocks

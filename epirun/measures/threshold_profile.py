@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from epirun.measures.series import Floats
+from epirun.arrays import Floats
 
 Status = Literal["ok", "edge", "no_peak", "several_peaks", "unresolved", "budget", "no_threshold"]
 
@@ -77,9 +77,8 @@ class Profile:
         """The first and last index of the unbroken crest around the top."""
         top, values = self.top, self.values
         low = np.flatnonzero(values + self.errors < CREST * values[top])
-        return int(low[low < top].max(initial=-1)) + 1, int(
-            low[low > top].min(initial=len(self))
-        ) - 1
+        before, after = low[low < top].max(initial=-1), low[low > top].min(initial=len(self))
+        return int(before) + 1, int(after) - 1
 
     def falls(self, index: int, by: float = _LEAST_FALL) -> tuple[bool, bool]:
         """Whether the curve surely falls from this reading before it rises above: left, right."""

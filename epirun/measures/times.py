@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
+from epirun.arrays import Floats
 from epirun.errors import OptionError
-from epirun.measures.series import Floats
 from epirun.spec.epidemic import Epidemic
 
 MOST_TIMES = 10**6

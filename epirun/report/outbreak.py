@@ -1,7 +1,7 @@
 """Presents the table `outbreak`, without loading it whole."""
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pandas import DataFrame, concat
@@ -33,7 +33,7 @@ def figures(run: Run) -> Iterator[tuple[str, "Figure"]]:
     ]
     if tails:
         table = concat(tails)
-        labels = {"x_label": "nodes ever infected, s", "y_label": "P(final size ≥ s)"}
+        labels: Any = {"x_label": "nodes ever infected, s", "y_label": "P(final size ≥ s)"}
         places, wide = varying(run, table), bool(table["s"].max() > 30 * table["s"].min())
         figure = line_figure(table, "s", "share", places, log_x=wide, log_y=wide, **labels)
         yield "final_size_distribution", figure

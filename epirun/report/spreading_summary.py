@@ -1,7 +1,7 @@
 """Presents the tables `spreading_summary` and `spreading_scaling`."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pandas import DataFrame
@@ -38,7 +38,7 @@ def _with_fits(run: Run, table: DataFrame, label: str) -> "Figure":
 
     from epirun.report import style
 
-    look = style.GUIDE | {"linestyle": "-."}
+    look: dict[str, Any] = style.GUIDE | {"linestyle": "-."}
     guides = {"fit a·ln N + b": Line2D([], [], **look)}
     figure = against(run, table, "n", "mean", label, guides=guides)
     table = by_family(table)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pandas import DataFrame
 
-from epirun.measures.series import Floats
+from epirun.arrays import Floats
 from epirun.measures.tally import Tally
 from epirun.report.samples import tallies
 from epirun.report.words import groups, shared, time_unit, varying

@@ -9,9 +9,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from epirun.measures.measure import Method, Outcome, Rows, Schema
+from epirun.measures.measure import Outcome, Rows, Schema
 from epirun.measures.unit import Task
 from epirun.options import Options
+from epirun.spec.keys import Method
 
 if TYPE_CHECKING:
     from pandas import DataFrame

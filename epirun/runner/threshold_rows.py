@@ -15,7 +15,7 @@ from epirun.measures.threshold_theory import ESTIMATES
 from epirun.runner.grid import Setting, table_schema
 from epirun.spec.epidemic import Epidemic
 from epirun.spec.spec import Spec
-from epirun.theory.bounds import check_decay_rate
+from epirun.theory.bounds import decay_rate
 
 ROOT = "root"
 """The criterion of a mean-field row."""
@@ -118,10 +118,9 @@ def _is_star(graph: Graph) -> bool:
 
 
 def _decay(epidemic: Epidemic, estimates: Mapping[str, float]) -> float | None:
-    """`bounds.decay_rate` below the threshold, without solving for its bound at every point."""
+    """Only below the threshold."""
     try:
-        check_decay_rate(epidemic)
+        rate = decay_rate(epidemic, estimates["burst_bound"])
     except NotApplicable:
         return None
-    share = epidemic.tau / estimates["burst_bound"]
-    return epidemic.delta * (1 - share) if share < 1 else None
+    return rate if rate > 0 else None

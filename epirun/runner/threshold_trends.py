@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from epirun.arrays import Floats
 from epirun.errors import OptionError
-from epirun.measures.series import Floats
 from epirun.runner.networks import Networks
 from epirun.spec.spec import Spec
 

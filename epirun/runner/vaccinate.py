@@ -1,6 +1,5 @@
 """The study of `epirun vaccinate`: rank nodes, then run the epidemic without each choice."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -8,9 +7,10 @@ from functools import partial
 import numpy as np
 
 from epirun.graphs.graph import Graph, Nodes
-from epirun.measures.measure import Measure, Method, Outcome, Point, Rows, Schema
+from epirun.measures.measure import Measure, Outcome, Point, Rows, Schema
 from epirun.measures.outbreak import Outbreak
 from epirun.measures.steady import Steady
+from epirun.measures.tally import mean_and_error
 from epirun.measures.unit import Result, Round, Task, Unit
 from epirun.runner.grid import settings, table_schema
 from epirun.runner.networks import Networks
@@ -25,7 +25,7 @@ from epirun.runner.rankings import (
     rankings,
 )
 from epirun.spec.epidemic import Epidemic, Initial
-from epirun.spec.keys import Vaccinate
+from epirun.spec.keys import Method, Vaccinate
 from epirun.spec.spec import Spec
 
 NOBODY = "none"
@@ -131,5 +131,5 @@ def _mean_size(pieces: Iterable[Rows]) -> Rows:
     for piece in pieces:
         sizes = np.atleast_1d(piece["final_size"])
         count, total, squares = count + len(sizes), total + sizes.sum(), squares + (sizes**2).sum()
-    variance = max(squares - total**2 / count, 0) / (count - 1) if count > 1 else math.nan
-    return {"final_size": total / count, "final_size_se": math.sqrt(variance / count)}
+    mean, error = mean_and_error(count, total, squares)
+    return {"final_size": mean, "final_size_se": error}

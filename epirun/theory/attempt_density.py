@@ -8,11 +8,12 @@ import math
 
 import numpy as np
 
+from epirun.arrays import Floats
 from epirun.errors import NotApplicable
 from epirun.laws import Law
 from epirun.spec.epidemic import Epidemic
 from epirun.theory import tails
-from epirun.theory.tails import Floats
+from epirun.theory.numerics import gauss_panels
 
 _REACH = 200
 """The quadrature covers ln t this far on either side of each mean."""
@@ -72,8 +73,6 @@ def _quadrature(infection: Law, curing: Law | None, cuts: Floats) -> tuple[Float
             reach = math.asinh(_REACH / (20 * width))
             knots.append(math.log(law.mean) + 20 * width * np.sinh(np.arange(-reach, reach, 0.02)))
     ends = np.unique(np.concatenate(knots))
-    points, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS)
-    halves = np.diff(ends)[:, None] / 2
-    s = (ends[:-1, None] + halves * (1 + points)).ravel()
-    log_masses = tails.log_density(infection, s) + np.log(halves * weights).ravel()
+    s, weights = gauss_panels(ends, _GAUSS_POINTS)
+    log_masses = tails.log_density(infection, s) + np.log(weights)
     return np.append(ends[0], s), np.append(tails.log_below(infection, ends[:1]), log_masses)

@@ -8,13 +8,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import ArrayLike
 
+from epirun.arrays import Floats
 from epirun.graphs.graph import Graph
 from epirun.laws import Law
 from epirun.spec.epidemic import Attempts, Epidemic
 from epirun.theory import tails
 from epirun.theory.numerics import interpolated, log_integrals, log_sum
 from epirun.theory.renewal import Keyed, later_attempts
-from epirun.theory.tails import Floats, atomic
+from epirun.theory.tails import atomic
 
 _ROUGH_STEP = 1 / 16
 _typical_paces: WeakKeyDictionary[Graph, dict[str | None, list[float]]] = WeakKeyDictionary()

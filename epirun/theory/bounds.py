@@ -63,10 +63,13 @@ def check_decay_rate(epidemic: Epidemic) -> None:
         )
 
 
-def decay_rate(epidemic: Epidemic) -> float:
-    """δ − β ln(1 + λ₁). Below the threshold, the mean field dies out at least at this rate."""
+def decay_rate(epidemic: Epidemic, bound: float | None = None) -> float:
+    """δ − β ln(1 + λ₁). Below the threshold, the mean field dies out at least at this rate.
+
+    `bound` is the `burst_bound`, where that is known already.
+    """
     check_decay_rate(epidemic)
-    return epidemic.delta * (1 - epidemic.tau / burst_bound(epidemic))
+    return epidemic.delta * (1 - epidemic.tau / (bound or burst_bound(epidemic)))
 
 
 def _as_in_the_papers(epidemic: Epidemic) -> bool:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from epirun.theory.lumping import Floats, Integers, Lumping
+from epirun.arrays import Floats, Integers
+from epirun.theory.lumping import Lumping
 from epirun.theory.state_space import StateSpace
 from epirun.theory.transitions import jumps, steps
 

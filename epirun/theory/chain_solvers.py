@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from epirun.arrays import Floats, Integers
 from epirun.errors import EpirunError
 from epirun.theory.chain_loops import eliminate, relax, substitute
-from epirun.theory.lumping import Floats, Integers
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

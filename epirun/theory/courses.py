@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from epirun.arrays import Floats
 from epirun.theory.chain import Chain
 from epirun.theory.fractional_time import RandomTime
-from epirun.theory.lumping import Floats
 from epirun.theory.newton_peak import first_highest, highest
 from epirun.theory.uniformization import Course, Trajectory
 

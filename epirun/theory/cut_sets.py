@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from epirun.arrays import Floats, Integers
 from epirun.theory.chain import Chain
-from epirun.theory.lumping import Floats, Integers
 
 MAX_ENTRIES = 1.5e8
 """Of the table with a coefficient for each state and eigenvalue."""

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from epirun.arrays import Floats
 from epirun.graphs.graph import Graph
 from epirun.graphs.spectrum import lambda1, on_cycles, perron_root
 from epirun.spec.epidemic import Epidemic
 from epirun.theory.attempts import log_attempts, paces
 from epirun.theory.fixed_point import Balance
-from epirun.theory.tails import Floats
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -12,13 +12,14 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from epirun.arrays import Floats
 from epirun.spec.epidemic import Epidemic
 from epirun.theory import long_run, star_lifetime
 from epirun.theory.chain import Chain, build
 from epirun.theory.courses import follow, summit
 from epirun.theory.cut_sets import Spectrum, expand
 from epirun.theory.exact_limits import Quantity, check, cost, lumping
-from epirun.theory.lumping import STAGES, Floats
+from epirun.theory.lumping import STAGES
 from epirun.theory.uniformization import Trajectory
 
 __all__ = [

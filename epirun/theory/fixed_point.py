@@ -10,16 +10,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from epirun.arrays import Floats, Mask
 from epirun.errors import EpirunError
 from epirun.graphs.graph import Nodes
 from epirun.graphs.matrix import Matrix
 from epirun.graphs.spectrum import on_cycles, perron_root
-from epirun.theory.tails import Floats
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-Mask = NDArray[np.bool_]
 
 CRITICAL = 1 + 1e-12
 """A spectral radius up to this is 1, within its rounding error."""

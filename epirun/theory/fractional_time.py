@@ -9,14 +9,16 @@ from collections.abc import Callable
 
 import numpy as np
 
+from epirun.arrays import Floats
 from epirun.spec.epidemic import Form
-from epirun.theory.lumping import Floats
+from epirun.theory.numerics import gauss_panels
 
 STEP = 0.01
 """Of the grid in the logarithm of time."""
 _LOG_TAIL = 34.0
 """Each tail of a law is cut where its mass is about the exponential of minus this."""
 _LOG_RANGE = 300.0
+_GAUSS_POINTS = 10
 _STENCIL = np.arange(-3, 5)
 
 Kernel = tuple[int, Floats]
@@ -59,7 +61,9 @@ def _lamperti(order: float) -> Kernel:
     """ln R has the density sin(aπ) / (2π (cosh(a u) + cos(aπ))), a spike as a nears 1."""
     reach = min(_LOG_TAIL / order, _LOG_RANGE)
     spike = np.geomspace(min(1 - order, 0.1) / 8, 0.1, 100)
-    nodes, weights = _panels(np.concatenate(([0], spike, np.arange(0.2, reach, 0.1))))
+    nodes, weights = gauss_panels(
+        np.concatenate(([0], spike, np.arange(0.2, reach, 0.1))), _GAUSS_POINTS
+    )
     gap = math.pi * (1 - order)
     weights *= math.sin(gap) / (np.sinh(order * nodes / 2) ** 2 + math.sin(gap / 2) ** 2)
     return _on_grid(np.append(nodes, -nodes), np.tile(weights, 2))
@@ -71,22 +75,15 @@ def _mittag_leffler(order: float) -> Kernel:
     W is exponential and φ uniform on (0, π). The two factors add in the logarithm.
     """
     rest = 1 - order
-    logs, weights = _panels(np.arange(-_LOG_TAIL, 4, 0.1))
+    logs, weights = gauss_panels(np.arange(-_LOG_TAIL, 4, 0.1), _GAUSS_POINTS)
     exponential = _on_grid(rest * logs, weights * np.exp(logs - np.exp(logs)))
     # M falls to 0 with π − φ, so that is the variable, on a logarithmic scale.
-    logs, weights = _panels(np.linspace(-_LOG_TAIL, math.log(math.pi), 400))
+    logs, weights = gauss_panels(np.linspace(-_LOG_TAIL, math.log(math.pi), 400), _GAUSS_POINTS)
     gaps = np.exp(logs)
     angles = math.pi - gaps
     divisor = np.sin(order * angles) ** order * np.sin(rest * angles) ** rest
     angular = _on_grid(np.log(np.sin(gaps) / divisor), weights * gaps)
     return exponential[0] + angular[0], np.convolve(exponential[1], angular[1])
-
-
-def _panels(edges: Floats) -> tuple[Floats, Floats]:
-    """The nodes and weights of Gauss–Legendre rules between consecutive edges."""
-    nodes, weights = np.polynomial.legendre.leggauss(10)
-    halves = np.diff(edges)[:, None] / 2
-    return (edges[:-1, None] + halves * (1 + nodes)).ravel(), (halves * weights).ravel()
 
 
 def _on_grid(nodes: Floats, weights: Floats) -> Kernel:

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from epirun.arrays import Floats, Integers
 from epirun.errors import EpirunError
 from epirun.theory import chain_solvers
 from epirun.theory.chain import Chain, reachable
-from epirun.theory.lumping import Floats, Integers
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

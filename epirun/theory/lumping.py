@@ -6,11 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from epirun.arrays import Floats, Integers
 from epirun.graphs.graph import Nodes
 from epirun.spec.epidemic import Epidemic
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
 
 STAGES = {"si": "I", "sis": "I", "sir": "IR", "sirs": "IR", "seir": "EIR", "seirs": "EIR"}
 """The compartments that follow S, in the order in which a node passes them."""

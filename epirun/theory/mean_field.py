@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from epirun.arrays import Floats
 from epirun.errors import NotApplicable, OptionError
 from epirun.spec.epidemic import Epidemic
 from epirun.theory import equations, nimfa_curve, recursion
@@ -17,7 +18,7 @@ from epirun.theory.attempts import endless, paces, proportional
 from epirun.theory.fixed_point import solve
 from epirun.theory.numerics import crossing
 from epirun.theory.percolation import percolation_threshold
-from epirun.theory.tails import Floats, atomic
+from epirun.theory.tails import atomic
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from epirun.arrays import Floats
 from epirun.errors import EpirunError
-from epirun.theory.lumping import Floats
 
 Derivatives = Callable[[Floats], Floats]
 """From times to a row each of y, y′, y″ and y‴."""

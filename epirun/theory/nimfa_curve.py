@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from epirun.arrays import Floats
 from epirun.errors import EpirunError
 from epirun.spec.epidemic import Epidemic
 from epirun.theory import equations
-from epirun.theory.tails import Floats
 
 _LARGEST_DENSE = 600
 """Up to this many unknowns, a stiff solver can afford its dense Jacobian."""

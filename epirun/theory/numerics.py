@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from epirun.arrays import Floats
 from epirun.errors import EpirunError
-from epirun.theory.tails import Floats
 
 Function = Callable[[Floats], Floats]
 
@@ -55,6 +55,13 @@ def _modes(log_f: Function, count: int) -> Floats:
         best = log_f(grid).argmax(1).clip(1, 31)
         grid = np.linspace(grid[rows, best - 1], grid[rows, best + 1], 33, axis=1)
     return grid[:, 16:17]
+
+
+def gauss_panels(edges: Floats, points: int) -> tuple[Floats, Floats]:
+    """The nodes and weights of Gauss–Legendre rules between consecutive edges."""
+    nodes, weights = np.polynomial.legendre.leggauss(points)
+    halves = np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + halves * (1 + nodes)).ravel(), (halves * weights).ravel()
 
 
 def interpolated(f: Function, x: Floats, tolerance: float) -> Floats:

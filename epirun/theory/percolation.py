@@ -10,12 +10,12 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from epirun.arrays import Floats
 from epirun.graphs.graph import Graph
 from epirun.spec.epidemic import Epidemic
 from epirun.theory.attempts import expected_attempts, paces
 from epirun.theory.equations import curing_factors, radius
 from epirun.theory.numerics import crossing
-from epirun.theory.tails import Floats
 
 _SURE = 1 - 1e-7
 """The formula has a pole at a link that transmits surely in both directions."""

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from epirun.arrays import Floats
 from epirun.spec.epidemic import Epidemic
 from epirun.theory import equations
-from epirun.theory.tails import Floats
 
 _SNAP = 1e-9
 """A time short of a burst by this much, or by this share, is taken to be at it."""

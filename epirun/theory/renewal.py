@@ -11,10 +11,10 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from epirun.arrays import Floats
 from epirun.laws import Law
 from epirun.theory.tails import (
     TIE,
-    Floats,
     atomic,
     log_above,
     log_atoms,

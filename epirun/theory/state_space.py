@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from epirun.theory.lumping import STAGES, Floats, Integers, Lumping
+from epirun.arrays import Floats, Integers
+from epirun.theory.lumping import STAGES, Lumping
 
 
 class Digit:

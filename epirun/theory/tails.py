@@ -6,11 +6,9 @@ They are logarithms too, as a Weibull law of shape 0.05 spans hundreds of decade
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from epirun.arrays import Floats
 from epirun.laws import Law
-
-Floats = NDArray[np.float64]
 
 TIE = 1e-12
 """Times whose logarithms are this close are equal."""

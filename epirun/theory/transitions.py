@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epirun.theory.lumping import Floats
+from epirun.arrays import Floats
 from epirun.theory.state_space import Digit, StateSpace
 
 if TYPE_CHECKING:

@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from epirun.arrays import Floats
 from epirun.errors import EpirunError
 from epirun.theory.chain import Chain
 from epirun.theory.chain_loops import advance
 from epirun.theory.chain_solvers import width
-from epirun.theory.lumping import STAGES, Floats
+from epirun.theory.lumping import STAGES
 
 MAX_STEPS = 20_000_000
 _STEP_WORK = 10_000

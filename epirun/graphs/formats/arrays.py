@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from epirun.arrays import Floats
 from epirun.graphs.formats.listing import Listing, ignore_weights, wants_values
 from epirun.graphs.formats.names import NodeSet
-from epirun.graphs.formats.numbers import Floats
 from epirun.graphs.formats.rows import Integers
 from epirun.graphs.formats.source import Source, quoted
 

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from epirun.arrays import Floats
 from epirun.graphs.formats.header import MAX_TITLES
-from epirun.graphs.formats.numbers import MISSING, Floats, doubtful_comma, floats
+from epirun.graphs.formats.numbers import MISSING, doubtful_comma, floats
 from epirun.graphs.formats.rows import Rows, matching
 from epirun.graphs.formats.separator import read_rows, sample_lines
 from epirun.graphs.formats.settings import Settings

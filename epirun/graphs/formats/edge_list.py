@@ -8,13 +8,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from epirun.arrays import Floats, Mask
 from epirun.graphs.formats.counts import apply_counts, split_counts
 from epirun.graphs.formats.ends import Columns, Ends, find_ends, find_weight
 from epirun.graphs.formats.header import Table, named_ends, plain, split_header
 from epirun.graphs.formats.listing import Listing, ignore_weights
 from epirun.graphs.formats.names import name_nodes
-from epirun.graphs.formats.numbers import WHOLE, Floats, floats, read_weights
-from epirun.graphs.formats.rows import SAMPLE, Integers, Mask, Rows, as_mask, matching
+from epirun.graphs.formats.numbers import WHOLE, floats, read_weights
+from epirun.graphs.formats.rows import SAMPLE, Integers, Rows, as_mask, matching
 from epirun.graphs.formats.source import Source, counted, quoted, setting
 
 

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from epirun.arrays import Floats
 from epirun.graphs.formats.header import is_pair, named_ends, plain
 from epirun.graphs.formats.names import encode
-from epirun.graphs.formats.numbers import Floats, floats
+from epirun.graphs.formats.numbers import floats
 from epirun.graphs.formats.rows import SAMPLE, Integers, equal, matching
 from epirun.graphs.formats.source import Source, listed, quoted, setting
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from epirun.arrays import Floats, Mask
 from epirun.graphs.convert import simple_graph
 from epirun.graphs.formats.names import NodeSet
-from epirun.graphs.formats.numbers import Floats
-from epirun.graphs.formats.rows import Integers, Mask
+from epirun.graphs.formats.rows import Integers
 from epirun.graphs.formats.source import Source, counted, setting
 from epirun.graphs.graph import Graph
 from epirun.graphs.links import from_links

@@ -5,12 +5,13 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
+from epirun.arrays import Floats
 from epirun.graphs.formats.arrays import from_entries
 from epirun.graphs.formats.grid import Grid, find_grid
 from epirun.graphs.formats.header import MAX_TITLES, comments, plain, skip_titles
 from epirun.graphs.formats.listing import Listing
 from epirun.graphs.formats.names import NodeSet, numbered
-from epirun.graphs.formats.numbers import Floats, floats, is_number, read_weights
+from epirun.graphs.formats.numbers import floats, is_number, read_weights
 from epirun.graphs.formats.rows import Integers, Rows, as_mask, equal
 from epirun.graphs.formats.source import Source, counted, quoted
 

@@ -8,8 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from epirun.graphs.formats.numbers import MISSING, Floats, doubtful_comma, floats
-from epirun.graphs.formats.rows import Integers, Mask, as_mask, equal, matching
+from epirun.arrays import Floats, Mask
+from epirun.graphs.formats.numbers import MISSING, doubtful_comma, floats
+from epirun.graphs.formats.rows import Integers, as_mask, equal, matching
 from epirun.graphs.formats.source import Source, counted, quoted, setting
 from epirun.graphs.formats.tokens import whole_numbers
 

@@ -6,12 +6,11 @@ from contextlib import suppress
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
+from epirun.arrays import Floats
 from epirun.graphs.formats.rows import Integers, as_mask, matching
 from epirun.graphs.formats.source import Source, quoted
 
-Floats = NDArray[np.float64]
 WHOLE = r"[0-9]{1,18}"
 MISSING = r"(?i:|na|n/a|nan|null|none|-|\?)"
 

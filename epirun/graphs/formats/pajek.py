@@ -8,9 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from epirun.arrays import Floats
 from epirun.graphs.formats.listing import Listing, ignore_weights, miscount, wants_values
 from epirun.graphs.formats.names import NodeSet, numbered
-from epirun.graphs.formats.numbers import WHOLE, Floats, floats, read_positions, read_weights
+from epirun.graphs.formats.numbers import WHOLE, floats, read_positions, read_weights
 from epirun.graphs.formats.rows import Integers, Rows, matching, split, uncommented
 from epirun.graphs.formats.source import Source, quoted
 

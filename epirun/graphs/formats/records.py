@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from epirun.arrays import Floats
 from epirun.graphs.formats.listing import Listing, ignore_weights
 from epirun.graphs.formats.names import as_cells, declare
-from epirun.graphs.formats.numbers import Floats, floats, read_weights
+from epirun.graphs.formats.numbers import floats, read_weights
 from epirun.graphs.formats.source import Source, listed, quoted
 
 

@@ -9,11 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from epirun.arrays import Mask
 from epirun.graphs.formats.source import Source
 from epirun.graphs.formats.tokens import OpenQuote, tokenize
 
 Integers = NDArray[np.integer[Any]]
-Mask = NDArray[np.bool_]
 SAMPLE = 500
 
 
