@@ -102,6 +102,7 @@ def _validated(root: Entry, name: str | None, graphs: Mapping[str, Graph]) -> Sp
         deltas=deltas,
         strength=next((Strength(key, sweeps[key]) for key in STRENGTHS if key in sweeps), None),
         measures=written.get("measure", {"steady": {}}),
+        threshold=written.get("threshold", {}),
         _root=root,
         _process=Process(root, keys, rates),
         _resolved={key: json_safe(written[key]) for key in fields(Keys) if key in written},

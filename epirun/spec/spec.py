@@ -45,6 +45,7 @@ class Spec:
     strength: Strength | None
     measures: Mapping[str, Mapping[str, Any]]
     """Each measure's options, not yet validated: see `options`."""
+    threshold: Mapping[str, Any]
     _root: Entry = field(repr=False)
     _process: Process = field(repr=False)
     _resolved: dict[str, Any] = field(repr=False)

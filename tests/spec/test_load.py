@@ -42,7 +42,7 @@ def test_only_the_graph_is_required(load):
     assert (spec.name, spec.seed, spec.model, spec.time) == ("er", 0, "sis", "continuous")
     assert (spec.methods, spec.realizations, spec.strength) == (("simulation",), None, None)
     assert (spec.alphas, spec.deltas) == ((1,), (1,))
-    assert spec.measures == {"steady": {}}
+    assert (spec.measures, spec.threshold) == ({"steady": {}}, {})
     assert spec.given("graph.n")
     assert not spec.given("measure")
 
