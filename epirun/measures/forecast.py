@@ -76,16 +76,25 @@ class Forecast:
         return Cost(seconds, memory=16 * graph.n + 20 * pending * most_infected)
 
     def _in_lockstep(self, node_steps: float, realizations: int, most_infected: float) -> Cost:
+        # A crowded start, whose nodes the realizations share, soon gives way to the steady state.
+        early = node_steps
+        if self.epidemic.recurrent and self.infected < most_infected:
+            early = min(node_steps, 2 * most_infected / self.epidemic.delta)
+        stages = ((early, most_infected), (node_steps - early, self.infected))
+        group = sum(steps * self._node_step(realizations, infected) for steps, infected in stages)
+        seconds = _UNIT + math.ceil(realizations / GROUP) * (_GROUP + group)
+        return Cost(seconds, memory=36 * self.epidemic.graph.n + 2**22)
+
+    def _node_step(self, realizations: int, infected: float) -> float:
         """A group pays once for a node, in however many of its realizations that is infected."""
         graph = self.epidemic.graph
-        groups, density = math.ceil(realizations / GROUP), min(most_infected / graph.n, 1)
+        density = min(infected / graph.n, 1)
         if self.epidemic.model == "sir":
             density /= _OUTBREAK_ILLNESSES
         covered = 1 - (1 - density) ** min(realizations, GROUP)
         degree = covered * len(graph.targets) / graph.n + (1 - covered) * self._degree
         visit = (_NODE_STEP + _ARC_STEP * degree) * (2 if len(graph.targets) > _CACHED_ARCS else 1)
-        seconds = _UNIT + groups * (_GROUP + node_steps * covered / density * visit)
-        return Cost(seconds, memory=36 * graph.n + 2**22)
+        return covered / density * visit
 
     @property
     def _degree(self) -> float:

@@ -187,3 +187,11 @@ def test_a_unit_is_a_group_for_steady_and_never_less_for_a_curve():
     assert sizes(ForTime(0, 100), KITE) == [64, 64, 2]
     assert sizes(ForTime(0, 100), replace(KITE, time="continuous")) == [1] * 130
     assert sizes(SumCurves(Times(1e9, 1e6)), replace(KITE, initial=Initial(7))) == [64, 64, 2]
+
+
+def test_a_long_curve_is_forecast_to_cost_the_same_from_any_start():
+    epidemic, job = stepped(nx.circulant_graph(500, [1, 2, 3]), 0.21), SumCurves(Times(2000, 100))
+    crowded, sparse = (
+        job.cost(replace(epidemic, initial=epidemic.share(share)), 64).seconds for share in (1, 0.1)
+    )
+    assert crowded == pytest.approx(sparse, rel=0.05)
