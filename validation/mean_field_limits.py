@@ -1,7 +1,6 @@
 """Givan, Schwartz, Cygelberg and Stone (2011): where the mean field fails in discrete time.
 
-A "plain simulator" row holds a threshold to the two values of x between which an independent
-program, with one draw a link and step, saw runs of the paper's size begin to survive.
+A "plain simulator" row is not the paper's: it has the bounds that an independent program gave.
 """
 
 import math
@@ -13,11 +12,16 @@ from validation.paper import Paper, Runs, least_step, row, rows, simulated
 
 _HERE = "papers/mean_field_limits"
 _PERCOLATION = 0.6447
+_DECAY_EXPONENT = 0.1595
 _LEAVES = 1000
-_GRID = "the paper reads it off a grid"
+_PLOT = "read off a plot"
 _BOUND = (
     "The mean field bounds the prevalence from above, so no threshold lies below x = 1. The paper "
     "reads 0.99 off a plot, as agreement with 1."
+)
+_LINGERS = (
+    "At x = 1.23 runs last thousands of steps, but the prevalence falls faster than it does at a "
+    "threshold (next row). So x_c is above 1.23, and the plain simulator's bounds are too low."
 )
 
 
@@ -37,7 +41,7 @@ def _random_graphs(runs: Runs) -> Iterator[Claim]:
     yield _bracket("The same", 1.04, 1.06, *_scaled(found))
     by_degrees = _scaled(found, 1 / found.dietz_may)
     quantity = "The same with ⟨k²⟩/⟨k⟩ for λ₁, as in section 3"
-    yield Claim(quantity, 0.99, *by_degrees, 0.01, _GRID)
+    yield Claim(quantity, 0.99, *by_degrees, 0.01, _PLOT)
     yield _bracket("The same", 0.99, 1.01, *by_degrees)
     steady = rows(runs["random_graphs"].table("steady"), x=1.5)
     regular_rows = steady[steady["graph"].str.startswith("random_regular")]
@@ -54,10 +58,16 @@ def _rings(runs: Runs) -> Iterator[Claim]:
     )
     yield Claim("Ring, δ = 1: β_c", _PERCOLATION, chain.tau_c, chain.tau_c_se, 5e-5, "rounding")
     yield Claim("The same: its distance", 0.002, abs(chain.tau_c - _PERCOLATION), relation="<")
-    yield Claim("Ring, δ = 0.8: x_c", 1.34, *_scaled(slow), 0.01, _GRID)
+    yield Claim("Ring, δ = 0.8: x_c", 1.34, *_scaled(slow), 0.01, _PLOT)
     yield _bracket("The same", 1.32, 1.34, *_scaled(slow))
-    yield Claim("Ring of degree 6, δ = 1: x_c", 1.23, *_scaled(clustered), 0.01, _GRID)
-    yield _bracket("The same", 1.22, 1.23, *_scaled(clustered))
+    yield Claim("Ring of degree 6, δ = 1: x_c", 1.23, *_scaled(clustered), 0.01, _PLOT)
+    yield _bracket("The same", 1.22, 1.23, *_scaled(clustered), differs=_LINGERS)
+    decay = runs["clustered_decay"].table("curve")
+    early, late = (row(decay, x=1.23, t=t) for t in (400, 6400))
+    ratio = late.prevalence / early.prevalence
+    error = ratio * sum(each.prevalence_se / each.prevalence for each in (early, late))
+    quantity = "The same ring at x = 1.23: y(6400)/y(400), against the critical decay"
+    yield Claim(quantity, round(16**-_DECAY_EXPONENT, 4), ratio, error, relation="<")
     for name, graph in (("chain", "Ring"), ("clustered", "Ring of degree 6")):
         between = rows(runs[name].table("steady"), delta=1, x=1.15)
         found, theory = (row(between, method=each) for each in ("simulation", "mean_field"))
@@ -121,6 +131,7 @@ PAPER = Paper(
         f"{_HERE}/slow_chain_threshold": "threshold",
         f"{_HERE}/clustered": "sweep",
         f"{_HERE}/clustered_threshold": "threshold",
+        f"{_HERE}/clustered_decay": "sweep",
         f"{_HERE}/star": "sweep",
         f"{_HERE}/neighbours": "sweep",
     },

@@ -1,4 +1,4 @@
-# Prevalence on a ring of degree 6 in discrete time: it rises at x = 1.23, not at 1.
+# Prevalence on a ring of degree 6 in discrete time: it rises near x = 1.24, not at 1.
 # Figure 3b of Givan, Schwartz, Cygelberg and Stone (2011).
 # For the paper's size: --set graph.n=15000 --set measure.steady.t_max=50000 --set realizations=100
 graph: {kind: ring, n: 1000, k: 6}
