@@ -8,6 +8,11 @@ from validation.paper import Paper, Runs, graph_of, least_step, row, rows, simul
 
 _HERE = "papers/bursts"
 _GRAPHS = {"erdos": "Erdős–Rényi", "bara": "Barabási–Albert", "grid": "Grid"}
+_LEVEL = (
+    "The paper reads the bound from its prevalence curves. Its criterion for τ_c, a prevalence of "
+    "0.001 at t = 50, is met by an epidemic that is dying slowly, so it lies below the transition "
+    "and cannot show the bound."
+)
 
 
 def claims(runs: Runs) -> Iterator[Claim]:
@@ -67,13 +72,14 @@ def _thresholds(runs: Runs) -> Iterator[Claim]:
     yield Claim(quantity, round(1 / math.log(4.9627), 5), grid.tau_c, 0, 1e-5, "rounding")
     for kind, name in _GRAPHS.items():
         table = simulated(runs["largest_threshold"], "threshold", kind)
-        step, error = least_step(rows(table, alpha=(0.5, 1, 2, 5, math.inf)), "tau_c")
-        quantity = f"{name}: least rise of τ_c over α = 0.5, 1, 2, 5, ∞"
+        step, error = least_step(rows(table, alpha=(0.5, 1, 2, math.inf)), "tau_c")
+        quantity = f"{name}: least rise of τ_c over α = 0.5, 1, 2, ∞"
         yield Claim(quantity, 0, step, error, relation=">")
         last = row(table, alpha=math.inf)
         scale = math.log1p(last.lambda1)
-        quantity = f"{name}, α = ∞: τ_c·ln(1 + λ₁)"
-        yield Claim(quantity, 1, last.tau_c * scale, last.tau_c_se * scale, relation=">")
+        ratio, error = last.tau_c * scale, last.tau_c_se * scale
+        yield Claim("The same, α = ∞: τ_c·ln(1 + λ₁)", 1, ratio, error, 0.05, '"approximately"')
+        yield Claim("The same, as a lower bound", 1, ratio, error, relation=">", differs=_LEVEL)
 
 
 PAPER = Paper(

@@ -22,6 +22,10 @@ _TIME_LIMIT = (
     "The skewness grows with the time limit, which the paper does not state. Ours is 100; "
     "at 50, K₅₀ at x = 2 gives 3.7."
 )
+_LEVELS_OFF = (
+    "E[I_m] falls from 21.6 at α = 0.5 to 5.5 at α = 3, but our runs show no fall between α = 2 "
+    "and 2.5. The paper's text does not give its values of τ and α."
+)
 
 
 def claims(runs: Runs) -> Iterator[Claim]:
@@ -80,7 +84,9 @@ def _maxima(runs: Runs) -> Iterator[Claim]:
         table = rows(table, tau=(tau := table["tau"].min()), status="ok")
         yield _maximum(f"{name}, τ = {tau:g}, against α", table)
         step, error = least_step(table[::-1], "infected")
-        yield Claim("The same: least fall of E[I_m] as α rises", 0, step, error, relation=">")
+        quantity = "The same: least fall of E[I_m] as α rises"
+        why = _LEVELS_OFF if spec == "shape_star" else ""
+        yield Claim(quantity, 0, step, error, relation=">", differs=why)
 
 
 def _maximum(name: str, table: Any) -> Claim:

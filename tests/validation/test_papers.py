@@ -1,0 +1,33 @@
+import re
+import shlex
+
+import pytest
+
+from epirun.runner.study import Planned
+from epirun.spec.load import load_spec
+from validation.__main__ import PAPERS, load_paper
+from validation.paper import CONFIGS, spec_path
+
+SPECS = {name: command for paper in PAPERS for name, command in load_paper(paper).specs.items()}
+
+
+def test_every_bundled_paper_spec_is_run():
+    run = {spec_path(name) for name in SPECS if name.startswith("papers/")}
+    assert run == set((CONFIGS / "papers").rglob("*.yaml"))
+
+
+@pytest.mark.parametrize("name", SPECS)
+def test_a_spec_has_a_description_and_plans(name, tmp_path):
+    path = spec_path(name)
+    assert re.match(r"# .+\.\n", path.read_text(encoding="utf-8"))
+    study = "threshold" if SPECS[name] == "threshold" else "sweep"
+    assert list(Planned.from_spec(study, load_spec(path), tmp_path).networks)
+
+
+@pytest.mark.parametrize("name", [n for n in SPECS if n.startswith("papers/")])
+def test_the_overrides_in_the_comments_load(name):
+    path = spec_path(name)
+    for line in re.findall(r"^#.*?: (--set .*)", path.read_text(encoding="utf-8"), re.MULTILINE):
+        words = shlex.split(line)
+        overrides = [words[at + 1] for at, word in enumerate(words) if word == "--set"]
+        assert load_spec(path, overrides).graphs
