@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 # EPIRUN_CHECKED=1 builds with bounds checks, AddressSanitizer and UBSan.
 CHECKED = os.environ.get("EPIRUN_CHECKED") == "1"
@@ -23,6 +24,7 @@ DIRECTIVES = {
     "wraparound": False,
     "cdivision": True,
     "auto_pickle": False,
+    "binding": False,
 }
 # Cython's own support code is most of each extension, so they share one copy of it.
 SHARED = "epirun._cython"
@@ -43,6 +45,12 @@ def extension(name: str, *sources: Path) -> Extension:
     )
 
 
+class BuildInParallel(build_ext):
+    def finalize_options(self) -> None:
+        super().finalize_options()
+        self.parallel = self.parallel or min(os.cpu_count() or 1, 8)
+
+
 SOURCES = sorted(Path("epirun").rglob("*.pyx"))
 
 setup(
@@ -52,5 +60,5 @@ setup(
         compiler_directives=DIRECTIVES,
         build_dir="build/checked" if CHECKED else "build/cython",
     ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
+    cmdclass={"build_ext": BuildInParallel},
 )

@@ -17,7 +17,7 @@ from epirun.spec.load import load_spec
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-QUICK_SECONDS = 2
+QUICK_SECONDS = 0.5
 
 # Stand-ins for the files that pages name as the reader's own.
 SMALL = "graph: {kind: complete, n: 8}\ntau: [0.1, 0.2, 0.3]\nmeasure: [steady, curve]\n"

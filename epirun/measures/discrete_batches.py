@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from epirun.arrays import Floats
 from epirun.kernels.control import Block
 from epirun.kernels.lockstep import Lockstep
 from epirun.measures.discrete_sides import Sides, start
-from epirun.measures.series import Floats
 from epirun.measures.unit import Result
 from epirun.spec.epidemic import Epidemic
 

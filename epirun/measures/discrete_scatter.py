@@ -6,7 +6,7 @@ realization and a column a batch; even and odd rows have different starts.
 
 import math
 
-from epirun.measures.series import Floats
+from epirun.arrays import Floats
 
 MANY = 16
 AGREEMENT = 4.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epirun.arrays import Floats as Floats
+from epirun.arrays import Floats
 
 
 def inefficiency(series: Floats) -> Floats:

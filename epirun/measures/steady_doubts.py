@@ -10,7 +10,7 @@ from epirun.spec.epidemic import Epidemic
 _FEW_INFECTED = 5
 _RIVAL_SHARE = 0.1
 
-_largest_sizes: WeakKeyDictionary[Graph, tuple[int, int]] = WeakKeyDictionary()
+_largest_sizes: WeakKeyDictionary[Graph, list[int]] = WeakKeyDictionary()
 
 
 def doubt_about(found: Estimate, epidemic: Epidemic, longer: str) -> str | None:
@@ -45,8 +45,7 @@ def _trapped(found: Estimate, epidemic: Epidemic) -> bool:
     if start and start.pool is not None and len(start.pool) == 1:
         return False
     if graph not in _largest_sizes:
-        largest, second, *_ = (*component_sizes(graph)[:2].tolist(), 0)
-        _largest_sizes[graph] = largest, second
+        _largest_sizes[graph] = [*component_sizes(graph)[:2].tolist(), 0][:2]
     largest, second = _largest_sizes[graph]
     split = largest < epidemic.share(1).count
     return split and (infected < _FEW_INFECTED or second >= _RIVAL_SHARE * largest)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from epirun.arrays import Floats
 from epirun.measures.discrete_scatter import AGREEMENT, many, outlasts_memory, scatter_error
-from epirun.measures.series import Floats, inefficiency, variance_of_mean
+from epirun.measures.series import inefficiency, variance_of_mean
 from epirun.measures.steady_jobs import periodic
 from epirun.measures.unit import Result
 from epirun.spec.epidemic import Epidemic

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from epirun.arrays import Floats
 from epirun.kernels.batches import run_batches
 from epirun.kernels.choice import process_for
 from epirun.kernels.control import Block
@@ -17,7 +18,7 @@ from epirun.kernels.lockstep import GROUP, groups
 from epirun.measures.discrete_batches import GroupWalk
 from epirun.measures.discrete_scatter import many, outlasts_memory, scatter_error
 from epirun.measures.forecast import Forecast
-from epirun.measures.series import Floats, inefficiency, variance_of_mean
+from epirun.measures.series import inefficiency, variance_of_mean
 from epirun.measures.unit import Cost, Job, Result
 from epirun.spec.epidemic import Epidemic
 

@@ -12,6 +12,9 @@ from epirun.store.run import Run
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_FAINTEST = 1e-6
+"""Of the highest density: an exact tail falls for hundreds of decades."""
+
 
 def figures(run: Run) -> Iterator[tuple[str, "Figure"]]:
     from epirun.report.lines import line_figure
@@ -19,7 +22,7 @@ def figures(run: Run) -> Iterator[tuple[str, "Figure"]]:
     table, places = _read(run)
     x_label = f"interval t ({time_unit(run, table)})"
     figure = line_figure(
-        table.assign(density_se=table["density_se"].where(table["density"] > 0)),
+        table[table["density"] > _FAINTEST * table["density"].max()],
         "t",
         "density",
         places,

@@ -233,7 +233,7 @@ class CrossingSearch(Search):
         return self._around(Profile.of(self.scouts))
 
     def window(self) -> tuple[float, float]:
-        around = self._around(Profile.of(self.scouts + self.samples))
+        around = self._around(Profile.of(self._outer_scouts() + self.samples))
         rising = np.log(np.maximum.accumulate(np.maximum(around.values, self.level / 100)))
         levels = np.log([self.level / _LEVEL_RANGE, self.level * _LEVEL_RANGE])
         low, high = np.interp(levels, rising, np.log(around.taus))
@@ -241,6 +241,15 @@ class CrossingSearch(Search):
 
     def fit(self, samples: Profile) -> Finding:
         return fit_crossing(samples, self.level)
+
+    def _outer_scouts(self) -> list[Reading]:
+        """Those away from the samples. One near them that read too low would pin the window."""
+        if not self.samples:
+            return self.scouts
+        first, last = Profile.of(self.samples).taus[[0, -1]]
+        margin = math.sqrt(last / first)
+        lowest, *inner, highest = Profile.of(self.scouts).readings
+        return [lowest, *(r for r in inner if not first / margin < r.tau < last * margin), highest]
 
     def _around(self, profile: Profile) -> Profile:
         values = profile.values

@@ -30,6 +30,7 @@ def rows(**keys):
     return [outcome.tables["threshold"][0] for outcome in outcomes(**keys)]
 
 
+@pytest.mark.slow
 def test_the_interval_covers_the_exact_peak_of_k50_for_most_seeds():
     found = [rows(graph=complete(50), seed=seed)[0] for seed in range(50)]
     assert sum(abs(row["tau_c"] - K50_PEAK) <= 1.96 * row["tau_c_se"] for row in found) >= 43

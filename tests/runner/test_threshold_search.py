@@ -62,6 +62,19 @@ def test_the_precision_is_met_and_the_error_covers_the_peak(curve, start, truth,
     assert sum(abs(each.tau_c - truth) < 1.96 * each.tau_c_se for each in found) >= 17
 
 
+def test_one_scout_that_reads_far_too_low_does_not_pin_a_crossing():
+    class Unlucky(Drawn):
+        def scout(self, tau):
+            reading = yield from super().scout(tau)
+            return reading._replace(value=0.0) if 1 < tau < 1.03 else reading
+
+    options = Threshold(criterion="prevalence", level=0.001, precision=0.002, max_changes=10**7)
+    probe = Unlucky(partial(Epidemic, K8), 0, options, lambda tau: (min(0.001 * tau**12, 1), 0.1))
+    found = drive(CrossingSearch(probe, 1.02).run())
+    assert found.status == "ok"
+    assert abs(found.tau_c - 1) < 4 * found.tau_c_se
+
+
 def test_a_finer_precision_only_adds_readings():
     rough, fine = (searched(leaning, 0.5, precision=each)[1] for each in (0.01, 0.001))
     assert fine.scouts == rough.scouts
