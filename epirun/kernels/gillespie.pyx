@@ -10,7 +10,7 @@ Many steps change nothing, but a step has no branch and needs no time of its own
 """
 
 cimport cython
-from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
@@ -37,6 +37,7 @@ cdef enum:
     SLICE = 8192        # steps between looks at the cancel flag
     DENSE_GAIN = 6      # dense steps that cost as much as one sparse step
     LEAST_CROWD = 16    # with fewer infected, changing ways costs more than it saves
+    CACHED_PAIRS = 30_000
     GOING = -1          # beside the values of Stop: the way or the slice ended, not the run
 
     # A dense step's effect has three fields: the pair's new state, infections and curings.
@@ -44,8 +45,8 @@ cdef enum:
     INFECTION = FIELD
     CURING = FIELD * FIELD
 
-# By twice the sum of a pair's states, plus one for a curing.
-cdef uint64_t[6] EFFECTS = [0, 0, 1 + INFECTION, 0, 1, CURING]
+# By twice the sum of a pair's states, plus one for a link.
+cdef uint64_t[6] EFFECTS = [0, 0, 0, 1 + INFECTION, CURING, 1]
 
 
 cdef struct Piece:
@@ -56,8 +57,8 @@ cdef struct Piece:
     uint8_t state           # the node's when the piece was made; if that has moved on, it is stale
 
 cdef struct Pair:
-    int32_t u           # the ends of a link, or one node twice for its curing
-    int32_t v
+    uint32_t u          # the ends of a link, the lower first, or one node twice for its curing
+    uint32_t v
 
 
 _pairs = weakref.WeakKeyDictionary()
@@ -113,8 +114,8 @@ cdef class Gillespie(Process):
 
     cdef const int32_t[:, ::1] pairs    # the nodes, then the links
     cdef double total_rate
-    cdef int left, batch                # picked[:left] are unused
-    cdef Pair picked[BATCH]
+    cdef int left, batch                # picks[:left] are unused
+    cdef int32_t picks[BATCH]
 
     def __init__(self, epidemic, block):
         super().__init__(epidemic, block)
@@ -195,6 +196,7 @@ cdef class Gillespie(Process):
         cdef double rate = 1 + self.tau * degree
 
         prefetch(targets)
+        prefetch(targets + degree)
         while True:
             if unlikely(self.piece_count == self.piece_capacity):
                 self.pieces = <Piece*>enlarged(self.pieces, &self.piece_capacity, sizeof(Piece))
@@ -245,6 +247,7 @@ cdef class Gillespie(Process):
                 place *= links_per_rate
                 if place < piece.degree:
                     target = piece.targets[<int64_t>place]
+                    prefetch(&self.offsets[target])
                     if not self.states[target] & 1:
                         self.infect(target)
                         if self.infected >= level:
@@ -255,19 +258,20 @@ cdef class Gillespie(Process):
         cdef const Pair* pairs = <const Pair*>&self.pairs[0, 0]
         cdef double nodes = self.states.shape[0], links = self.pairs.shape[0] - nodes
         cdef uint64_t bits[BATCH]
-        cdef int32_t picks[BATCH]
         cdef int i
 
         self.left = next_batch(&self.batch)
         self.stream.loops.bits(&self.stream.lanes, bits, self.left)
-        self.stream.loops.picks(bits, picks, self.left, nodes, links, self.tau)
-        for i in range(self.left):
-            self.picked[i] = pairs[picks[i]]
+        self.stream.loops.picks(bits, self.picks, self.left, nodes, links, self.tau)
+        if self.pairs.shape[0] > CACHED_PAIRS:
+            for i in range(self.left):
+                prefetch(pairs + self.picks[i])
 
     cdef int run_dense(self, double until, int64_t level) noexcept nogil:
         """Runs one slice of time. Its steps are a Poisson number, at uniformly spread times."""
         cdef double end = min(until, self.now + SLICE / self.total_rate)
         cdef int64_t steps = random_poisson(&self.stream.numpy, (end - self.now) * self.total_rate)
+        cdef const Pair* pairs = <const Pair*>&self.pairs[0, 0]
         cdef int64_t count, room, taken = 0
         cdef uint64_t effect
 
@@ -287,18 +291,30 @@ cdef class Gillespie(Process):
             count = min(self.left, steps - taken, room)
             self.left -= count
             taken += count
-            effect = take_steps(&self.states[0], &self.picked[self.left], count)
+            effect = take_steps(&self.states[0], pairs, &self.picks[self.left], count)
             self.infected += <int64_t>(effect // INFECTION % FIELD) - <int64_t>(effect // CURING)
             self.changes += effect // INFECTION % FIELD + effect // CURING
 
 
-cdef inline uint64_t take_steps(uint8_t* states, const Pair* pairs, int64_t count) noexcept nogil:
-    """Applies the pairs, the last first, and returns the sum of their effects."""
-    cdef uint64_t effect, total = 0
-    cdef int64_t i, u, v
-    for i in range(count - 1, -1, -1):
-        u, v = pairs[i].u, pairs[i].v
-        effect = EFFECTS[2 * (states[u] + states[v]) + (u == v)]
-        states[u] = states[v] = <uint8_t>effect
-        total += effect
+cdef inline uint64_t take_step(uint8_t* states, const Pair* pair) noexcept nogil:
+    cdef uint64_t u = pair.u, v = pair.v, infected = <uint64_t>states[u] + states[v]
+    cdef uint64_t effect = EFFECTS[2 * infected + (u < v)]
+    states[u] = states[v] = <uint8_t>effect
+    return effect
+
+
+cdef inline uint64_t take_steps(
+    uint8_t* states, const Pair* pairs, const int32_t* picks, int64_t count
+) noexcept nogil:
+    """Applies the picked pairs, the last first, and returns the sum of their effects."""
+    cdef uint64_t total = 0
+    while count >= 4:
+        count -= 4
+        total += take_step(states, pairs + picks[count + 3])
+        total += take_step(states, pairs + picks[count + 2])
+        total += take_step(states, pairs + picks[count + 1])
+        total += take_step(states, pairs + picks[count])
+    while count:
+        count -= 1
+        total += take_step(states, pairs + picks[count])
     return total
