@@ -1,10 +1,12 @@
 """What a spec can say under `threshold`."""
 
+from dataclasses import replace
 from typing import Literal, Self
 
 from pydantic import Field
 
 from epirun.errors import OptionError
+from epirun.measures.discrete_sides import dies_at_once
 from epirun.measures.steady_jobs import together
 from epirun.options import Count, Flag, Fraction, Options, Positive
 from epirun.spec.epidemic import Epidemic
@@ -52,6 +54,12 @@ class Threshold(Options):
             raise OptionError(f"threshold.{key}", f"has no effect with {criterion}; remove it")
         if epidemic.time == "discrete" and not float(self.t_max or 1).is_integer():
             raise OptionError("threshold.t_max", "counts steps in discrete time, so must be whole")
+        if criterion == "prevalence" and dies_at_once(replace(epidemic, initial=epidemic.share(1))):
+            raise OptionError(
+                "threshold.criterion",
+                "prevalence starts from all infected, and with δ = 1 and same_step: false the "
+                "first step cures everybody; use susceptibility",
+            )
         level = (self.level or DEFAULT_LEVEL) if criterion == "prevalence" else None
         return self.model_copy(update={"criterion": criterion, "level": level})
 

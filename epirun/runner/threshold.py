@@ -33,7 +33,7 @@ from epirun.theory import mean_field
 def plan(spec: Spec, networks: Networks) -> Plan:
     written = spec.options("threshold", Threshold)
     places = settings(spec, networks)
-    options = written.suited(places[0].epidemic(0))
+    options = written.suited(max(places, key=lambda place: place.delta).epidemic(0))
     if options.extrapolate:
         check_sizes(spec, networks)
     ignored = {*STRENGTHS, "measure", "realizations", "vaccinate"}

@@ -144,6 +144,15 @@ def test_sir_on_a_tree_has_no_threshold_by_any_method():
         ({"threshold": {"extrapolate": True}}, "3 sizes or more"),
         ({"threshold": {"extrapolate": True}, "methods": ["exact"]}, "needs simulation"),
         ({"time": "discrete", "threshold": {"criterion": "prevalence", "t_max": 2.5}}, "whole"),
+        (
+            {
+                "time": "discrete",
+                "delta": [0.5, 1],
+                "infection": {"same_step": False},
+                "threshold": {"criterion": "prevalence"},
+            },
+            "first step cures everybody",
+        ),
     ],
 )
 def test_a_faulty_spec_is_refused_before_any_work(keys, message):
