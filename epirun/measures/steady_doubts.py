@@ -22,13 +22,10 @@ def doubt_about(found: Estimate, epidemic: Epidemic, longer: str) -> str | None:
     if _trapped(found, epidemic):
         return (
             "the graph is disconnected, so a run stays in the component where it first nearly "
-            "died; keep the largest_component"
+            "died; use a connected graph, such as a file's largest_component"
         )
     if not found.mixed:
-        return (
-            f"the realizations disagree or drift, so the error is rough; raise {longer}, or "
-            "keep the largest_component of a disconnected graph"
-        )
+        return f"the realizations disagree or drift, so the error is rough; raise {longer}"
     return None
 
 

@@ -97,7 +97,7 @@ def _caveats(
     if trapping and component_sizes(graph)[0] < setting.epidemic(0).share(1).count:
         yield (
             "the graph is disconnected, and a run that is trapped in a small component distorts "
-            "the peak; keep the largest_component"
+            "the peak; use a connected graph, such as a file's largest_component"
         )
 
 
