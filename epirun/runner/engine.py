@@ -1,6 +1,5 @@
 """Feeds an executor the missing units of many tasks, and stores what comes back."""
 
-import heapq
 import random
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -10,6 +9,7 @@ from epirun.measures.unit import Result, Unit
 from epirun.runner.amounts import in_bytes
 from epirun.runner.executor import Executor
 from epirun.runner.progress import Observer, Tally
+from epirun.runner.queue import Queue, Rank
 from epirun.runner.shards import Shard, Shares, weight
 from epirun.runner.work import Work
 from epirun.store.parts import Parts
@@ -38,7 +38,7 @@ class Engine:
     ) -> None:
         self._parts, self._executor, self._observer, self._shard = parts, executor, observer, shard
         self._shares: Shares | None = None
-        self._queue: list[tuple[tuple[float, ...], int, Unit]] = []
+        self._queue = Queue()
         self._waiting: dict[str, list[Work]] = defaultdict(list)
         self._lacking: Counter[Work] = Counter()
         self._running: set[str] = set()
@@ -78,28 +78,29 @@ class Engine:
         last = work.round is None or work.round.last
         own = [unit for unit in missing if owners.get(unit.id) == mine]
         for unit in own:
-            self._enqueue(work, unit, (0, last, -weight(unit)))
+            self._enqueue(work, unit, Rank(False, last, -weight(unit)))
         for unit in () if last else missing:
             if owners.get(unit.id) != mine:
                 # Shards that help out go in random order, and so seldom pick the same unit.
-                self._enqueue(work, unit, (1, random.random()))
+                self._enqueue(work, unit, Rank(True, last, random.random()))
         self.tally.expect(work, sum(map(weight, own if last else missing)), last)
 
-    def _enqueue(self, work: Work, unit: Unit, rank: tuple[float, ...]) -> None:
+    def _enqueue(self, work: Work, unit: Unit, rank: Rank) -> None:
         if unit.id not in self._waiting:
             self.tally.add(weight(unit))
-            heapq.heappush(self._queue, (rank, self.tally.units, unit))
+            self._queue.add(rank, unit)
         self._waiting[unit.id].append(work)
         self._lacking[work] += 1
 
     def _dispatch(self) -> None:
         self._parts.refresh_if_due()
         while self._queue:
-            rank, _, unit = self._queue[0]
+            rank, unit = self._queue.peek()
             if unit.id in self._parts:
-                self._finish(heapq.heappop(self._queue)[-1])
-            elif self._has_room(unit, helping=bool(rank[0])):
-                heapq.heappop(self._queue)
+                self._queue.pop()
+                self._finish(unit)
+            elif self._has_room(unit, rank.helping):
+                self._queue.pop()
                 self._running.add(unit.id)
                 self._seconds += weight(unit)
                 self._memory += unit.cost.memory

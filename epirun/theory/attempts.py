@@ -83,7 +83,9 @@ def _log_attempts(infection: Law, curing: Law, rule: Attempts, log_rate: Floats)
     if rule == "once":
         return np.minimum(first, 0)
     if curing.family == "exponential":
-        # φ / (1 − φ), with 1 − φ from an integral of its own as φ may be close to 1.
+        # φ / (1 − φ). Where φ is close to 1, 1 − φ needs an integral of its own.
+        if first.max() < math.log(0.75):
+            return first - np.log1p(-np.exp(first))
         return first - _log_earlier(curing, infection, -log_rate)
     later = later_attempts(infection, curing, np.exp(log_rate), np.exp(first))
     with np.errstate(divide="ignore"):

@@ -112,6 +112,8 @@ def _bounded(within: "csr_array", component: Nodes, chosen: Mask) -> tuple[Mask,
     One power iteration serves them all, as a sparse graph has very many.
     """
     above, below = np.zeros_like(chosen), np.zeros_like(chosen)
+    if chosen.sum() < 2:
+        return above, below
     nodes = np.flatnonzero(chosen[component])
     nodes = nodes[np.argsort(component[nodes], kind="stable")]
     block, x = within[nodes][:, nodes], np.ones(len(nodes))
@@ -164,9 +166,9 @@ class _LinearSolver:
 
     def solve(self, jacobian: "csr_array", right: Floats) -> Floats:
         from scipy.sparse import eye_array
-        from scipy.sparse.linalg import bicgstab, gcrotmk, splu
+        from scipy.sparse.linalg import LinearOperator, bicgstab, gcrotmk, splu
 
-        matrix = eye_array(len(right), format="csr") - jacobian
+        operator = LinearOperator(jacobian.shape, lambda x: x - jacobian @ x, dtype=np.float64)
         # BiCGSTAB is the faster, but can break down on a directed graph.
         for krylov, rounds, products in (
             (bicgstab, 128, 256),
@@ -176,15 +178,16 @@ class _LinearSolver:
             if self._factorise:
                 break
             with np.errstate(all="ignore"):
-                x, unfinished = krylov(matrix, right, rtol=1e-6, maxiter=rounds)
+                x, unfinished = krylov(operator, right, rtol=1e-6, maxiter=rounds)
                 # Close to the threshold, rounding keeps the true residual above the estimated one.
-                left = np.linalg.norm(matrix @ x - right) / np.linalg.norm(right)
+                left = np.linalg.norm(operator.matvec(x) - right) / np.linalg.norm(right)
             if not unfinished and left < 0.01:
                 return np.asarray(x)
             self._factorise = self._pattern.better_factorised(products)
         if not self._factorise:
             raise EpirunError(_TOO_CLOSE)
-        factors = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
+        matrix = (eye_array(len(right), format="csr") - jacobian).tocsc()
+        factors = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
         return np.asarray(factors.solve(right))
 
 

@@ -13,6 +13,8 @@ Function = Callable[[Floats], Floats]
 
 _DEGREE = 24
 _LOG_RANGE = 690.0
+_WHOLE_LINE = np.sinh(np.linspace(-15, 15, 33))
+_ZOOM = np.linspace(0, 1, 33)
 
 
 def log_sum(logs: Floats) -> Floats:
@@ -49,12 +51,18 @@ def log_integrals(log_f: Function, count: int) -> Floats:
 
 
 def _modes(log_f: Function, count: int) -> Floats:
-    rows = np.arange(count)
-    grid = np.tile(np.sinh(np.linspace(-15, 15, 33)), (count, 1))
-    for _ in range(9):
-        best = log_f(grid).argmax(1).clip(1, 31)
-        grid = np.linspace(grid[rows, best - 1], grid[rows, best + 1], 33, axis=1)
-    return grid[:, 16:17]
+    """Each to within a small part of its hump's width."""
+    rows = np.arange(count)[:, None]
+    grid = np.tile(_WHOLE_LINE, (count, 1))
+    for _ in range(10):
+        logs = log_f(grid)
+        around = rows, logs.argmax(1, keepdims=True).clip(1, 31) + np.arange(-1, 2)
+        below, mode, above = np.hsplit(grid[around], 3)
+        heights = logs[around]
+        if np.all(heights.min(1) > heights[:, 1] - 0.1):
+            break
+        grid = below + (above - below) * _ZOOM
+    return np.asarray(mode)
 
 
 def gauss_panels(edges: Floats, points: int) -> tuple[Floats, Floats]:
