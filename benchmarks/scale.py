@@ -80,7 +80,8 @@ def main(largest: int) -> None:
             for power in range(3, largest + 1):
                 click.echo(processes.submit(row, kind, 10**power).result())
     for name, law in (("An exponential", Law("exponential")), ("A Weibull", Law("weibull", 1, 2))):
-        seconds = min(timed(partial(sample, law, 10**5, bytes(32)))[0] for _ in range(50))
+        draws = partial(sample, law, 10**5, bytes(range(32)))
+        seconds = min(timed(draws)[0] for _ in range(50))
         click.echo(f"\n{name} draw takes {1e4 * seconds:.1f} ns.")
 
 

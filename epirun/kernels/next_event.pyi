@@ -2,6 +2,8 @@ from epirun.kernels.control import Block
 from epirun.kernels.process import Process
 from epirun.spec.epidemic import Epidemic
 
+CACHED_ARCS: int
+
 class NextEvent(Process):
     touched_count: int
     def __init__(

@@ -37,7 +37,8 @@ cdef double LAP = 6
 cdef double TALLIES = 30
 # Where curings can tie with attempts they are this much early, or rounding would settle the ties.
 cdef double TIE = 1e-9
-cdef int64_t CACHED_ARCS = 100_000
+
+CACHED_ARCS = 100_000
 
 
 @cython.final

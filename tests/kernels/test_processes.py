@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from epirun.graphs.ensembles import BarabasiAlbert
 from epirun.graphs.links import from_links
 from epirun.kernels.choice import process_for
 from epirun.kernels.control import Cancelled
@@ -114,6 +115,15 @@ def test_the_kernels_agree_while_the_calendar_grows_and_shrinks():
         epidemic = Epidemic(graph, tau, initial=Initial(count))
         curves = [mean_counts(k, epidemic, 200, 2 * TIMES) for k in (Gillespie, NextEvent)]
         assert errors_apart(*curves[0], *curves[1]) < 4
+
+
+@pytest.mark.parametrize(
+    ("n", "tau", "kernel"),
+    [(3000, 0.06, Gillespie), (20_000, 0.06, NextEvent), (20_000, 0.15, Gillespie)],
+)
+def test_gillespie_gives_way_where_few_are_infected_on_a_large_graph(n, tau, kernel):
+    graph = BarabasiAlbert(n=n, m=3).build(np.random.default_rng(0))
+    assert type(process_for(Epidemic(graph, tau, initial=Initial(1)), block(1))) is kernel
 
 
 def test_a_burst_falls_on_its_time_however_long_the_run():
