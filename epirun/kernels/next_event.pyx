@@ -10,6 +10,7 @@ Where the infection law is fixed, the clock counts its periods, so that bursts f
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdlib cimport free
+from libc.string cimport memcpy
 
 from epirun.kernels.calendar cimport append, day_is_over, pop, push, release, reset, turn
 from epirun.kernels.memory cimport enlarged, prefetch, unlikely
@@ -26,6 +27,7 @@ from epirun.kernels.variates cimport (
     open_variates,
     refill,
 )
+from epirun.kernels.vector cimport raise_to
 
 import numpy as np
 
@@ -305,8 +307,8 @@ cdef class NextEvent(Process):
             return draw(periods) if self.rates is None else draw(periods) / self.rates[node]
         if periods.left == 0:
             refill(periods)
-            self.stream.loops.logs(periods.values, self.gaps, periods.left)
-            self.stream.loops.exps(self.gaps, periods.left, -alpha, alpha * log_scale)
+            memcpy(self.gaps, periods.values, periods.left * sizeof(double))
+            raise_to(self.stream.loops, self.gaps, periods.left, -alpha, alpha * log_scale)
         periods.left -= 1
         gap[0] = self.gaps[periods.left]
         return periods.values[periods.left]

@@ -12,7 +12,7 @@ from epirun.kernels.stream cimport (
     rewind,
     uniform,
 )
-from epirun.kernels.vector cimport Loops, exp, log
+from epirun.kernels.vector cimport Loops, exp, log, raise_to, unit
 
 from typing import get_args
 
@@ -36,7 +36,7 @@ cdef int open_variates(Variates* variates, Stream* stream, object law) except -1
 
 
 cdef void fill_by_inversion(Variates* variates, int count) noexcept nogil:
-    """The laws that are a formula of one exponential variate E."""
+    """The laws that are a formula of one uniform variate, or of its logarithm."""
     cdef const Loops* loops = variates.stream.loops
     cdef double* values = variates.values
     cdef double slope = 1 / variates.alpha
@@ -44,12 +44,14 @@ cdef void fill_by_inversion(Variates* variates, int count) noexcept nogil:
     cdef int i
 
     loops.bits(&variates.stream.lanes, bits, count)
+    if variates.family == MARK:
+        for i in range(count):
+            values[i] = unit(bits[i])
+        raise_to(loops, values, count, slope, 0)
+        return
     loops.exponentials(bits, values, count, variates.scale if variates.family == EXPONENTIAL else 1)
     if variates.family == WEIBULL:
-        loops.logs(values, values, count)
-        loops.exps(values, count, slope, variates.log_scale)
-    elif variates.family == MARK:
-        loops.exps(values, count, -slope, 0)
+        raise_to(loops, values, count, slope, variates.log_scale)
     elif variates.family == PARETO:
         loops.exps(values, count, slope, 0)
         for i in range(count):

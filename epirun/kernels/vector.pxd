@@ -22,3 +22,6 @@ cdef extern from "vector.h" nogil:
     double exp "epi_exp"(double x)
 
 cdef int chosen_level() except -1
+cdef void raise_to(
+    const Loops* loops, double* x, int count, double power, double log_factor
+) noexcept nogil

@@ -37,6 +37,16 @@ def test_the_exponential_is_within_one_and_a_half_ulps(level):
     assert worst_ulps(vector.exponentials(x), x, mpmath.exp) < 1.5
 
 
+@pytest.mark.parametrize("power", [0.5, 1, 2, -0.5, -1, -2, 0.75, -1.5])
+def test_a_power_is_the_same_with_or_without_its_shortcut(level, power):
+    x = np.random.default_rng(0).exponential(size=1001)
+    assert np.allclose(vector.powers(x, power, -3), np.exp(-3) * x**power, rtol=1e-14, atol=0)
+
+
+def test_a_power_survives_a_factor_beyond_the_floats(level):
+    assert np.log(vector.powers([1e100], 2, -800)) == pytest.approx([200 * np.log(10) - 800])
+
+
 def test_the_exponential_is_never_zero_or_infinite(level):
     values = vector.exponentials([-np.inf, -1e300, 1e300, np.inf])
     assert np.array_equal(values, vector.exponentials([-708, -708, 708, 708]))
