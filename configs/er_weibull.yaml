@@ -7,6 +7,7 @@ tau:  # closer together where the susceptibility peaks are narrower
   - {from: 0.02, to: 0.15, points: 36, spacing: log}
   - {from: 0.15, to: 0.48, points: 34, spacing: log}
   - {from: 0.48, to: 1, points: 6, spacing: log}
-measure: {steady: {precision: 0.04}}
+measure: {steady: {precision: 0.03}}
+realizations: 4
 methods: [simulation, mean_field]
 seed: 1
