@@ -9,6 +9,7 @@ from epirun.spec.epidemic import Epidemic
 
 _FEW_INFECTED = 5
 _RIVAL_SHARE = 0.1
+_CONNECT = "use a connected graph, such as a file's largest_component"
 
 _largest_sizes: WeakKeyDictionary[Graph, list[int]] = WeakKeyDictionary()
 
@@ -22,10 +23,11 @@ def doubt_about(found: Estimate, epidemic: Epidemic, longer: str) -> str | None:
     if _trapped(found, epidemic):
         return (
             "the graph is disconnected, so a run stays in the component where it first nearly "
-            "died; use a connected graph, such as a file's largest_component"
+            f"died; {_CONNECT}"
         )
     if not found.mixed:
-        return f"the realizations disagree or drift, so the error is rough; raise {longer}"
+        remedy = f"raise {longer}, or {_CONNECT}" if _split(epidemic) else f"raise {longer}"
+        return f"the realizations disagree or drift, so the error is rough; {remedy}"
     return None
 
 
@@ -41,8 +43,16 @@ def _trapped(found: Estimate, epidemic: Epidemic) -> bool:
         return False
     if start and start.pool is not None and len(start.pool) == 1:
         return False
+    largest, second = _two_largest(graph)
+    return _split(epidemic) and (infected < _FEW_INFECTED or second >= _RIVAL_SHARE * largest)
+
+
+def _split(epidemic: Epidemic) -> bool:
+    """Whether the nodes that can be infected lie in more than one component."""
+    return _two_largest(epidemic.graph)[0] < epidemic.share(1).count
+
+
+def _two_largest(graph: Graph) -> list[int]:
     if graph not in _largest_sizes:
         _largest_sizes[graph] = [*component_sizes(graph)[:2].tolist(), 0][:2]
-    largest, second = _largest_sizes[graph]
-    split = largest < epidemic.share(1).count
-    return split and (infected < _FEW_INFECTED or second >= _RIVAL_SHARE * largest)
+    return _largest_sizes[graph]
