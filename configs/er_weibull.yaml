@@ -1,5 +1,5 @@
 # Weibull SIS on an Erdős–Rényi graph: the threshold rises eightyfold with the shape α.
-# Figure 1 of Van Mieghem and van de Bovenkamp (2013). About half a minute on two cores.
+# Figure 1 of Van Mieghem and van de Bovenkamp (2013). Under a minute on two cores.
 graph: {kind: erdos_renyi, n: 500, p_over_pc: 2}
 alpha: [0.5, 0.75, 1, 1.5, 2, inf]
 tau:  # closer together where the susceptibility peaks are narrower
