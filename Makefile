@@ -22,12 +22,13 @@ lint: $(VENV)/installed-dev
 
 # Tests of all that is compiled, on a separate build with bounds checks, AddressSanitizer and UBSan.
 # Python itself is not built with them, so their runtime is loaded first, and leaks are not sought.
+# An impossible allocation returns null, as it does without them.
 sanitize: $(VENV)/installed-dev
 	rm -rf build/sanitize && mkdir -p build/sanitize
 	cp -R epirun tests configs setup.py pyproject.toml README.md LICENSE build/sanitize
 	find build/sanitize -name '*.so' -delete
 	cd build/sanitize && EPIRUN_CHECKED=1 $(abspath $(BIN))/python setup.py -q build_ext --inplace
-	cd build/sanitize && ASAN_OPTIONS=detect_leaks=0 \
+	cd build/sanitize && ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 	    LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 	    $(abspath $(BIN))/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal \
 	    $(or $(ARGS),tests/kernels tests/measures tests/graphs tests/theory)
