@@ -1,10 +1,13 @@
 """Small graphs, and ways to run tasks and kernels without a run folder."""
 
 import hashlib
+import os
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pandas as pd
+import pytest
 
 from epirun.graphs.links import from_links
 from epirun.kernels.control import Block, Cancel
@@ -20,6 +23,11 @@ def graph_of(network):
 KARATE = graph_of(nx.karate_club_graph())
 K8 = graph_of(nx.complete_graph(8))
 K50 = graph_of(nx.complete_graph(50))
+
+NETWORKS = Path(os.environ.get("EPIRUN_NETWORKS", ""))
+needs_networks = pytest.mark.skipif(
+    "EPIRUN_NETWORKS" not in os.environ, reason="EPIRUN_NETWORKS names no folder of real networks"
+)
 
 
 def key(seed=0):

@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import networkx as nx
 import numpy as np
 import pytest
@@ -12,9 +10,7 @@ from epirun.graphs.spectrum import lambda1
 from epirun.theory import vaccination
 from epirun.theory.vaccination import at_random, by_degree, by_lambda1, rank_singly
 from tests.graphs.building import build
-from tests.support import KARATE
-
-COLLABORATIONS = Path(__file__).parents[3] / "shared" / "networks" / "ca-GrQc.txt"
+from tests.support import KARATE, NETWORKS, needs_networks
 
 
 def dense_lambda1(graph, removed):
@@ -94,8 +90,8 @@ def test_a_budget_must_fit_the_graph(budget):
         by_lambda1(KARATE, budget)
 
 
-@pytest.mark.skipif(not COLLABORATIONS.exists(), reason="../shared/networks is absent")
+@needs_networks
 def test_the_spectral_choice_beats_degree_on_a_real_network():
-    graph = from_object(nx.read_edgelist(COLLABORATIONS, nodetype=int))
+    graph = from_object(nx.read_edgelist(NETWORKS / "ca-GrQc.txt", nodetype=int))
     assert lambda1(graph) == pytest.approx(45.616648, abs=5e-7)
     assert by_lambda1(graph, 10).lambda1[-1] < by_degree(graph, 10).lambda1[-1] - 1
