@@ -66,8 +66,8 @@ def _thresholds(run: Run, table: DataFrame) -> Summary:
         note = (
             f"The gap is how far τ_c lies above the {theory_name(table).replace(' ', '-')} value."
         )
-    if (table["status"] != "ok").any():
-        cells["status"] = _plain("status")
+    if (table.apply(_status, axis=1) != "ok").any():
+        cells["status"] = _status
     criterion = (table[compared] if compared.any() else table)["criterion"].iloc[0]
     return Summary.of(_TITLES[criterion], table, places, cells, note)
 
@@ -77,6 +77,10 @@ def _limits(run: Run, table: DataFrame) -> Summary:
     notes = [text for status, text in _LIMITS.items() if (table["status"] == status).any()]
     cells |= {"status": _plain("status")} if notes else {}
     return Summary.of("At infinite size", table, varying(run, table), cells, " ".join(notes))
+
+
+def _status(row: Any) -> str:
+    return "not converged" if row["status"] == "ok" and not row["converged"] else str(row["status"])
 
 
 def _gap(row: Any) -> str:

@@ -27,6 +27,7 @@ _THRESHOLD: Schema = {
     "criterion": str,
     **dict.fromkeys(("tau_c", "tau_c_se", "x_c"), float),
     "status": str,
+    "converged": bool,
     **dict.fromkeys((*ESTIMATES, "width", "width_se"), float),
     "changes": int,
 }
@@ -68,7 +69,7 @@ def _tables(
     readings: Sequence[Reading],
 ) -> dict[str, list[Rows]]:
     lambda1 = setting.network.lambda1
-    row = {"criterion": criterion, "status": found.status}
+    row = {"criterion": criterion, "status": found.status, "converged": _converged(found, readings)}
     numbers = {name: value for name, value in estimates.items() if math.isfinite(value)}
     if found.status == "ok":
         numbers |= {k: getattr(found, k) for k in ("tau_c", "tau_c_se", "width", "width_se")}
@@ -84,14 +85,19 @@ def _tables(
     return {"threshold": [{**row, **numbers, "changes": changes}], "threshold_points": points}
 
 
+def _converged(found: Finding, readings: Sequence[Reading]) -> bool:
+    """Whether there is a τ_c, and at least half of the points in its fit have converged."""
+    mixed = [each.converged for each in readings if each.tau in found.fitted]
+    return found.status == "ok" and 2 * sum(mixed) >= len(mixed)
+
+
 def _caveats(
     setting: Setting, criterion: str | None, found: Finding, readings: Sequence[Reading]
 ) -> Iterator[str]:
     graph = setting.network.graph
     if found.status == "ok" and _is_star(graph):
         yield "a star has no true threshold; its τ_c marks a crossover"
-    mixed = [each.converged for each in readings if each.tau in found.fitted]
-    if found.status == "ok" and 2 * sum(mixed) < len(mixed):
+    if found.status == "ok" and not _converged(found, readings):
         yield "most points at the peak have not converged, so the error of τ_c is rough; run longer"
     trapping = criterion == "susceptibility" and readings
     if trapping and component_sizes(graph)[0] < setting.epidemic(0).share(1).count:

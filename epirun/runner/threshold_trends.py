@@ -83,6 +83,7 @@ def _limits(table: "DataFrame") -> Iterator[dict[str, Any]]:
         enough = known["n"].nunique() >= LEAST_GRAPHS
         tau, error, status = _limit(known) if enough else (math.nan, math.nan, "too_few_sizes")
         leading = _leading(known if enough else rows, family)
+        leading["converged"] &= status == "ok"
         x_c = tau * leading["lambda1"]
         yield leading | {"tau_c": tau, "tau_c_se": error, "x_c": x_c, "status": status}
 
@@ -126,4 +127,5 @@ def _leading(rows: "DataFrame", family: str) -> dict[str, Any]:
     first, largest = rows.iloc[0], rows[rows["n"] == rows["n"].max()]
     size = {"n": int(rows["n"].max()), "lambda1": float(largest["lambda1"].mean())}
     place = {name: first[name] for name in _PLACE[1:]}
-    return {"method": first["method"], "graph": family, **size, **place, "graphs": len(rows)}
+    sources = {"graphs": len(rows), "converged": bool(rows["converged"].all())}
+    return {"method": first["method"], "graph": family, **size, **place, **sources}

@@ -47,9 +47,18 @@ def test_with_no_argument_the_newest_sweep_gives_a_threshold_by_each_method():
     assert all(word in result.stdout for word in ("1/λ₁", "mean field", "gap", "0.02041"))
     simulated, root, exact = epirun.open_run("results/k50").table("threshold").itertuples()
     assert root.tau_c == pytest.approx(1 / 49)
+    assert all(row.converged for row in (simulated, root, exact))
+    assert "not converged" not in result.stdout
     for row in (simulated, exact):
         assert errors_apart(row.tau_c, row.tau_c_se, K50_PEAK) < 4
         assert row.tau_c_se < 0.04 * row.tau_c
+
+
+def test_a_peak_of_unconverged_points_says_so_in_its_row():
+    run = swept(methods=["simulation"], realizations=1)
+    assert "not converged" in threshold("--no-plot").stdout
+    (row,) = epirun.open_run(run.path).table("threshold").itertuples()
+    assert (row.status, row.converged) == ("ok", False)
 
 
 @pytest.mark.parametrize(
@@ -64,7 +73,7 @@ def test_with_no_argument_the_newest_sweep_gives_a_threshold_by_each_method():
 def test_a_grid_that_misses_the_peak_gets_advice_and_no_number(taus, status, advice):
     run = epirun.threshold(swept(tau=taus), plot=False)
     (row,) = run.table("threshold").itertuples()
-    assert row.status == status
+    assert (row.status, row.converged) == (status, False)
     assert np.isnan([row.tau_c, row.tau_c_se, row.x_c]).all()
     assert advice in run.notices[0]
 

@@ -15,7 +15,7 @@ def fitted(name, rows, instances=1):
     place = {"method": "simulation", "alpha": 1.0, "delta": 1.0, "criterion": "susceptibility"}
     table = pd.DataFrame(
         place
-        | {"graph": each.name, "n": each.content["n"], "status": "ok"}
+        | {"graph": each.name, "n": each.content["n"], "status": "ok", "converged": True}
         | rows(each.content["n"])
         for each in spec.graphs
     )
@@ -46,7 +46,7 @@ def test_thresholds_that_vanish_with_size_have_no_limit():
         return {"lambda1": n, "tau_c": 1 / n, "tau_c_se": 0.01 / n, **widths}
 
     row = fitted("threshold_limit", vanishing)
-    assert row.status == "no_limit"
+    assert (row.status, row.converged) == ("no_limit", False)
     assert np.isnan(row.tau_c)
 
 
@@ -76,3 +76,11 @@ def test_the_errors_of_a_power_law_include_the_scatter_between_graphs():
 
 def test_graphs_of_one_lambda1_tell_no_exponent():
     assert fitted("threshold_scaling", lambda n: converging(n, np.random.default_rng(n))) is None
+
+
+@pytest.mark.parametrize("name", ["threshold_limit", "threshold_scaling"])
+@pytest.mark.parametrize("rough", [None, 400])
+def test_a_fit_has_converged_only_if_all_its_thresholds_have(name, rough):
+    rng = np.random.default_rng(0)
+    row = fitted(name, lambda n: converging(n, rng) | {"lambda1": n, "converged": n != rough})
+    assert row.converged == (rough is None)
