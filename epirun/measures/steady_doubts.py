@@ -7,9 +7,10 @@ from epirun.graphs.graph import Graph
 from epirun.measures.steady_estimate import Estimate, endless_memory
 from epirun.spec.epidemic import Epidemic
 
+CONNECT = "use a connected graph, such as a file's largest_component"
+
 _FEW_INFECTED = 5
 _RIVAL_SHARE = 0.1
-_CONNECT = "use a connected graph, such as a file's largest_component"
 
 _largest_sizes: WeakKeyDictionary[Graph, list[int]] = WeakKeyDictionary()
 
@@ -23,10 +24,10 @@ def doubt_about(found: Estimate, epidemic: Epidemic, longer: str) -> str | None:
     if _trapped(found, epidemic):
         return (
             "the graph is disconnected, so a run stays in the component where it first nearly "
-            f"died; {_CONNECT}"
+            f"died; {CONNECT}"
         )
     if not found.mixed:
-        remedy = f"raise {longer}, or {_CONNECT}" if _split(epidemic) else f"raise {longer}"
+        remedy = f"raise {longer}, or {CONNECT}" if is_split(epidemic) else f"raise {longer}"
         return f"the realizations disagree or drift, so the error is rough; {remedy}"
     return None
 
@@ -44,10 +45,10 @@ def _trapped(found: Estimate, epidemic: Epidemic) -> bool:
     if start and start.pool is not None and len(start.pool) == 1:
         return False
     largest, second = _two_largest(graph)
-    return _split(epidemic) and (infected < _FEW_INFECTED or second >= _RIVAL_SHARE * largest)
+    return is_split(epidemic) and (infected < _FEW_INFECTED or second >= _RIVAL_SHARE * largest)
 
 
-def _split(epidemic: Epidemic) -> bool:
+def is_split(epidemic: Epidemic) -> bool:
     """Whether the nodes that can be infected lie in more than one component."""
     return _two_largest(epidemic.graph)[0] < epidemic.share(1).count
 

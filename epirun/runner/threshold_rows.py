@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 import numpy as np
 
 from epirun.errors import NotApplicable
-from epirun.graphs.components import component_sizes
 from epirun.graphs.graph import Graph
 from epirun.measures.measure import Outcome, Rows, Schema
+from epirun.measures.steady_doubts import CONNECT, is_split
 from epirun.measures.threshold_fit import Finding
 from epirun.measures.threshold_profile import Profile, Reading
 from epirun.measures.threshold_theory import ESTIMATES
@@ -94,16 +94,14 @@ def _converged(found: Finding, readings: Sequence[Reading]) -> bool:
 def _caveats(
     setting: Setting, criterion: str | None, found: Finding, readings: Sequence[Reading]
 ) -> Iterator[str]:
-    graph = setting.network.graph
-    if found.status == "ok" and _is_star(graph):
+    if found.status == "ok" and _is_star(setting.network.graph):
         yield "a star has no true threshold; its τ_c marks a crossover"
     if found.status == "ok" and not _converged(found, readings):
         yield "most points at the peak have not converged, so the error of τ_c is rough; run longer"
-    trapping = criterion == "susceptibility" and readings
-    if trapping and component_sizes(graph)[0] < setting.epidemic(0).share(1).count:
+    if criterion == "susceptibility" and readings and is_split(setting.epidemic(0)):
         yield (
             "the graph is disconnected, and a run that is trapped in a small component distorts "
-            "the peak; use a connected graph, such as a file's largest_component"
+            f"the peak; {CONNECT}"
         )
 
 
